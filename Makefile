@@ -1,0 +1,39 @@
+# Each target sets up a virtual environment in .venv first, if it is missing or out of date.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: lab test lint data notebooks benchmarks
+
+lab: $(VENV)/.installed
+	$(BIN)/python -m jupyterlab --ServerApp.root_dir=. notebooks/01_quickstart.ipynb $(LAB_OPTIONS)
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest $(TEST_OPTIONS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+data: $(VENV)/.installed
+	$(BIN)/python -c "import tronco_nb as tn; tn.datasets.acml(); tn.datasets.ovarian()"
+
+notebooks: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.refresh_notebooks
+
+benchmarks: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@ $(VENV)/.installed
