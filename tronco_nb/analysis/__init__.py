@@ -1,0 +1,1 @@
+"""What builds on inference: bootstrap confidence and comparison."""

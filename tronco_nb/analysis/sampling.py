@@ -1,0 +1,83 @@
+"""Drawing new samples from a fitted model, with measurement errors."""
+
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tronco_nb.core.counts import Floats, distinct_rows
+from tronco_nb.core.errors import TroncoError
+from tronco_nb.core.fitted import Fitted
+from tronco_nb.core.formula import evaluate
+from tronco_nb.core.lifting import Nodes
+from tronco_nb.core.table import Matrix
+
+
+def _values(nodes: Nodes, events: NDArray[Any], node: int) -> Floats:
+    """A node's column, given the events' columns: a hypothesis follows from its events."""
+    formula = nodes.formulas.get(node, nodes.labels[node])
+    return evaluate(formula, lambda label: events[:, nodes.positions[label]])
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """The model as a conjunctive network: an event may occur once all its parents have."""
+
+    nodes: Nodes
+    steps: list[tuple[int, list[int], float]]
+    """Each event with its parents and its probability given them, parents first."""
+    false_positive_rate: float
+    false_negative_rate: float
+
+    @classmethod
+    def of(
+        cls, fitted: Fitted, *, false_positive_rate: float, false_negative_rate: float
+    ) -> "Sampler":
+        nodes, needs = fitted.nodes, _needs(fitted)
+        rows, repeats = distinct_rows(nodes.matrix)
+        # The observed frequencies already hold the errors. Each corrected value has the true
+        # one as its expectation, so the errors are not counted twice when they are added back.
+        signal = 1 - false_positive_rate - false_negative_rate
+        true = (nodes.matrix[rows] - false_positive_rate) / signal
+        earlier = {e: {a for p in parents for a in nodes.atoms[p]} for e, parents in needs.items()}
+        steps = []
+        for event in TopologicalSorter(earlier).static_order():
+            ready = repeats * np.prod([_values(nodes, true, p) for p in needs[event]], axis=0)
+            chance = ready @ true[:, event] / ready.sum() if ready.sum() > 0 else 0
+            steps.append((event, needs[event], float(np.clip(chance, 0, 1))))
+        return cls(nodes, steps, false_positive_rate, false_negative_rate)
+
+    def draw(self, samples: int, rng: np.random.Generator) -> Matrix:
+        """A matrix with the model's nodes as columns."""
+        nodes = self.nodes
+        luck, noise = rng.random((2, samples, len(nodes.labels)))
+        true = np.zeros(luck.shape, dtype=bool)
+        for event, parents, chance in self.steps:
+            true[:, event] = luck[:, event] < chance
+            for parent in parents:
+                true[:, event] &= _values(nodes, true, parent) > 0
+        seen: Matrix = np.where(
+            true, noise >= self.false_negative_rate, noise < self.false_positive_rate
+        )
+        for node in nodes.formulas:
+            seen[:, node] = _values(nodes, seen, node) > 0
+        return seen
+
+
+def _needs(fitted: Fitted) -> dict[int, list[int]]:
+    """Each event's parents. An edge into a hypothesis counts as one into each of its events."""
+    nodes = fitted.nodes
+    needs: dict[int, set[int]] = {e: set() for e in np.flatnonzero(~nodes.is_hypothesis).tolist()}
+    unaltered = np.zeros((1, len(nodes.labels)))
+    for node, parents in enumerate(fitted.parents):
+        if parents and _values(nodes, unaltered, node)[0]:
+            raise TroncoError(
+                f"The model has an edge into {nodes.labels[node]!r}, which holds with no "
+                "alteration at all, so no progression can lead to it and none can be simulated. "
+                "Give that hypothesis causes=[], or use the nonparametric bootstrap."
+            )
+        for event in nodes.atoms[node]:
+            needs[event].update(parents)
+    return {event: sorted(parents) for event, parents in needs.items()}

@@ -1,0 +1,74 @@
+"""Running numbered jobs, here or on joblib's workers, with a progress bar."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from typing import Any, TypeVar
+from warnings import catch_warnings, filterwarnings
+
+from tronco_nb.core import options
+from tronco_nb.core.errors import TroncoError
+
+Result = TypeVar("Result")
+Progress = bool | Callable[[int, int], object]
+
+_TRIAL_SECONDS = 0.5
+_WORTH_WORKERS_SECONDS = 4.0
+"""Starting workers takes a second or two, which a shorter job would not win back."""
+
+
+def check_jobs(n_jobs: Any) -> int | None:
+    if n_jobs is not None and options.whole("n_jobs", n_jobs, -1, 1024) == 0:
+        raise TroncoError("n_jobs must be a number of workers, or -1 for all cores, not 0.")
+    return None if n_jobs is None else int(n_jobs)
+
+
+def run(
+    job: Callable[[int], Result],
+    total: int,
+    collect: Callable[[Result], object],
+    *,
+    n_jobs: int | None,
+    progress: Progress,
+    title: str,
+) -> None:
+    """Hand ``job(0)`` to ``job(total - 1)`` to `collect`, in order.
+
+    Any exception, an interrupt included, stops the workers and closes the bar on its way out.
+    """
+    with _reporter(progress, total, title) as report, catch_warnings():
+        filterwarnings("ignore", ".*tasks.*(cancelled|not used)", module="joblib")
+        with closing(_results(job, total, n_jobs)) as results:  # type: ignore[type-var]
+            for done, result in enumerate(results, start=1):
+                collect(result)
+                report(done, total)
+
+
+def _results(job: Callable[[int], Result], total: int, n_jobs: int | None) -> Iterator[Result]:
+    done, start = 0, time.perf_counter()
+    while done < total and n_jobs in (None, 1):
+        yield job(done)
+        done += 1
+        spent = time.perf_counter() - start
+        left = spent / done * (total - done)
+        if n_jobs is None and spent > _TRIAL_SECONDS and left > _WORTH_WORKERS_SECONDS:
+            n_jobs = -1
+    if done < total:
+        from joblib import Parallel, delayed
+
+        parallel = Parallel(n_jobs=n_jobs, return_as="generator")
+        yield from parallel(delayed(job)(number) for number in range(done, total))
+
+
+@contextmanager
+def _reporter(progress: Progress, total: int, title: str) -> Iterator[Callable[[int, int], object]]:
+    if callable(progress):
+        yield progress
+    elif not options.flag("progress", progress):
+        yield lambda done, total: None
+    else:
+        from tqdm.auto import tqdm
+
+        # disable=None keeps the bar out of log files; the delay keeps it out of quick runs.
+        with tqdm(total=total, desc=title, leave=False, delay=0.5, disable=None) as bar:
+            yield lambda done, total: bar.update()

@@ -1,0 +1,1 @@
+"""The three values (cohort, hypothesis, model) and the counting they share."""

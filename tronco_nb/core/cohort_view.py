@@ -1,0 +1,143 @@
+"""A cohort as an oncoprint, or as text."""
+
+from typing import Any
+
+import numpy as np
+
+from tronco_nb.core import options
+from tronco_nb.core.errors import TroncoError
+from tronco_nb.core.hypothesis import as_hypotheses, column_of, resolve
+from tronco_nb.core.picture import Picture
+from tronco_nb.core.table import EventTable
+from tronco_nb.render.numbers import counted, percent
+from tronco_nb.render.oncoprint import Oncoprint, Row, draw_oncoprint, exclusivity_order
+from tronco_nb.render.page import Caption
+from tronco_nb.render.palette import pathway_marks
+from tronco_nb.render.tracks import Track, suits_a_track, track
+
+MAX_ROWS = 500
+MAX_NAMED_SAMPLES = 1_000
+
+
+def oncoprint(
+    table: EventTable,
+    *,
+    rows: Any,
+    hypotheses: Any,
+    annotations: Any,
+    group_by: Any,
+    pathways: Any,
+    sort: Any,
+    max_rows: Any,
+    sample_names: Any,
+    title: Any,
+    width: Any,
+) -> Picture:
+    unit = options.choice("rows", rows, ["genes", "events"])
+    limit = options.whole("max_rows", max_rows, 1, MAX_ROWS)
+    sort, grouped = options.flag("sort", sort), options.flag("pathways", pathways)
+    shown, total = top_rows(table, unit, limit, sort=sort, pathways=grouped)
+    patterns = [
+        Row(h.name, {None: column_of(resolve(h, table), table)}, "Hypotheses")
+        for h in as_hypotheses(hypotheses)
+    ]
+    samples = len(table.matrix)
+    named = samples <= 30 if sample_names is None else options.flag("sample_names", sample_names)
+    if named and samples > MAX_NAMED_SAMPLES:
+        raise TroncoError(f"At most {MAX_NAMED_SAMPLES:,} samples can be named, not {samples:,}.")
+
+    burden = {k: table.matrix[:, table.by_kind[k]].sum(axis=1) for k in sorted(table.by_kind)}
+    tracks = _tracks(table, annotations, group_by)
+    order = np.arange(samples)
+    if sort:
+        order = exclusivity_order(shown, -table.matrix.sum(axis=1), np.array(table.sample_names))
+    blocks = np.zeros(samples, dtype=np.intp) if group_by is None else tracks[0].codes
+    notes = []
+    if len(shown) < total:
+        notes.append(
+            f"Only the {len(shown):,} most often altered of {total:,} {unit} have a row; "
+            "the bars at the top count them all."
+        )
+    subtitle = _summary(table)
+    if len(shown) < total:
+        subtitle += f" · top {len(shown):,} {unit} shown"
+    caption = Caption(heading(table, title, "Cohort"), subtitle, notes)
+    data = Oncoprint(
+        caption,
+        [*shown, *patterns],
+        table.colors,
+        burden,
+        order[np.argsort(blocks[order], kind="stable")],
+        blocks,
+        tracks,
+        pathway_marks(table.pathways),
+        table.sample_names if named else None,
+        options.whole("width", width, 400, 20_000),
+    )
+    return Picture(draw_oncoprint(data), str(caption))
+
+
+def heading(table: EventTable, title: Any, otherwise: str) -> str:
+    if title is None:
+        return table.title or otherwise
+    return "" if title == "" else options.text("title", title)
+
+
+def top_rows(
+    table: EventTable, unit: str, limit: int, *, sort: bool = True, pathways: bool = False
+) -> tuple[list[Row], int]:
+    """The most often altered genes or events as rows, and how many there are in all."""
+    groups = table.by_gene if unit == "genes" else {n: [c] for n, c in table.by_label.items()}
+    names, counts = list(groups), table.any_of(groups.values()).sum(axis=0)
+    top = np.lexsort([np.array(names), -counts])[:limit].tolist()
+    homes = list(table.pathways) if pathways else []
+    rows = []
+    for position in top if sort else sorted(top):
+        columns = sorted(groups[names[position]], key=table.events.__getitem__)
+        gene = table.events[columns[0]][0]
+        home = next((name for name in homes if gene in table.pathways[name]), "")
+        layers: dict[str | None, Any] = {table.events[c][1]: table.matrix[:, c] for c in columns}
+        rows.append(Row(names[position], layers, home))
+    if any(row.group for row in rows):
+        rows.sort(key=lambda row: [*homes, ""].index(row.group))
+        rows = [Row(row.label, row.layers, row.group or "In no pathway") for row in rows]
+    return rows, len(names)
+
+
+def _tracks(table: EventTable, annotations: Any, group_by: Any) -> list[Track]:
+    if annotations is None:
+        names = [name for name in table.samples if suits_a_track(table.samples[name])][:4]
+    else:
+        names = [*options.names("annotations", annotations)]
+    if group_by is not None:
+        table.annotation(group_by)
+        names = list(dict.fromkeys([group_by, *names]))
+    tracks: list[Track] = []
+    for name in names:
+        tracks.append(track(str(name), table.annotation(name), sum(len(t.levels) for t in tracks)))
+    return tracks
+
+
+def _summary(table: EventTable) -> str:
+    samples, events, genes = len(table.matrix), len(table.events), len(table.by_gene)
+    altered = int(table.matrix.any(axis=1).sum())
+    within = f" in {counted(genes, 'gene')}" if any(table.by_kind) else ""
+    return (
+        f"{counted(samples, 'sample')}, {altered:,} altered ({percent(altered / samples)}) · "
+        f"{counted(events, 'event')}{within}"
+    )
+
+
+def text(table: EventTable) -> str:
+    rows, total = top_rows(table, "genes", 10)
+    # Each character stands for a run of samples, shaded by the share of them that is altered.
+    columns = np.array_split(exclusivity_order(rows), min(50, len(table.matrix)))
+    width = max(len(row.label) for row in rows)
+    lines = [f"Cohort{f' {table.title!r}' if table.title else ''}: {_summary(table)}"]
+    for row in rows:
+        shares = (row.altered[column].mean() for column in columns)
+        strip = "".join("█" if share == 1 else "▒" if share else "·" for share in shares)
+        lines.append(f"  {row.label:<{width}} {percent(row.altered.mean()):>4} {strip}")
+    if total > len(rows):
+        lines.append(f"  and {total - len(rows):,} more")
+    return "\n".join(lines)

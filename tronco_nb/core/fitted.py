@@ -1,0 +1,151 @@
+"""The data inside a model: what a method decided about each pair of nodes, and how often."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tronco_nb.core.counts import Counts, Families, Floats, Index, joint_counts, overlap_p
+from tronco_nb.core.errors import TroncoError, listing, suggestion
+from tronco_nb.core.hypothesis import Hypothesis
+from tronco_nb.core.lifting import Nodes
+from tronco_nb.core.table import EventTable, Matrix
+
+BOOTSTRAP_KINDS = ("nonparametric", "statistical", "parametric")
+
+
+class Verdict(IntEnum):
+    """How far a possible edge got. The later the step that removed it, the greater."""
+
+    SET_ASIDE = 0
+    NOT_TESTED = 1
+    NO_RAISING = 2
+    NOT_EARLIER = 3
+    REVERSED = 4
+    ON_CYCLE = 5
+    PRIMA_FACIE = 6
+    INDEPENDENT = 7
+    OUTWEIGHED = 8
+    EDGE = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A method's answer, as matrices from source (row) to target (column)."""
+
+    verdict: NDArray[np.int8]
+    usable: Matrix
+    weight: Floats | None = None
+    """None where an edge's weight is what it adds to the score."""
+    p_temporal: Floats | None = None
+    p_raising: Floats | None = None
+    optimal: bool | None = None
+
+    @property
+    def edges(self) -> Matrix:
+        return np.asarray(self.verdict == Verdict.EDGE)
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """How often the replicates of one bootstrap found each edge, no parent, and the whole model."""
+
+    replicates: int
+    seed: int
+    rates: Mapping[str, float]
+    edges: Counts
+    roots: Counts
+    whole: int
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    table: EventTable
+    hypotheses: tuple[Hypothesis, ...]
+    nodes: Nodes
+    settings: Mapping[str, Any]
+    fit: Fit
+    error_rates: Mapping[str, float] | None = None
+    tallies: Mapping[str, Tally] = field(default_factory=dict)
+
+    @property
+    def samples(self) -> int:
+        return len(self.nodes.matrix)
+
+    @property
+    def score_name(self) -> str:
+        return str(self.settings.get("score", "bic"))
+
+    @property
+    def method_name(self) -> str:
+        method = str(self.settings["method"])
+        name = "Oncotree" if method == "oncotree" else method.upper()
+        return f"{name} ({self.score_name.upper()})" if "score" in self.settings else name
+
+    @property
+    def leading_kind(self) -> str | None:
+        """The bootstrap that plain "confidence" means: the one that resamples patients, if run."""
+        return (
+            "nonparametric" if "nonparametric" in self.tallies else next(iter(self.tallies), None)
+        )
+
+    @cached_property
+    def joint(self) -> Counts:
+        return joint_counts(self.nodes.matrix)
+
+    @cached_property
+    def families(self) -> Families:
+        return Families(self.nodes.matrix, self.score_name)
+
+    @cached_property
+    def parents(self) -> list[list[int]]:
+        return [np.flatnonzero(column).tolist() for column in self.fit.edges.T]
+
+    @cached_property
+    def score_and_likelihood(self) -> tuple[float, float]:
+        usable = np.flatnonzero(self.fit.usable).tolist()
+        score = sum(self.families.score(node, self.parents[node]) for node in usable)
+        return score, score + sum(self.families.cost(len(self.parents[node])) for node in usable)
+
+    def weights(self, sources: Sequence[int], target: int) -> Floats:
+        """The method's own weights, or what each edge adds to the score beside the other edges."""
+        if self.fit.weight is not None:
+            return self.fit.weight[list(sources), target]
+        families, parents = self.families, self.parents[target]
+        current = families.score(target, parents)
+        gains = {
+            p: current - families.score(target, [o for o in parents if o != p]) for p in parents
+        }
+        if new := [source for source in sources if source not in gains]:
+            larger = np.array([[*parents, source] for source in new], dtype=np.intp)
+            gains.update(zip(new, families.scores(target, larger) - current, strict=True))
+        return np.array([gains[source] for source in sources])
+
+    def p_overlap(self, sources: Index, targets: Index) -> Floats:
+        counts = self.joint.diagonal()
+        both = self.joint[sources, targets]
+        return overlap_p(both, counts[sources], counts[targets], self.samples)
+
+    def confidence(self, kind: str | None = None) -> Floats | None:
+        tally = self.tallies.get(kind or self.leading_kind or "")
+        return None if tally is None else tally.edges / tally.replicates
+
+    def find(self, name: object) -> list[int]:
+        """The nodes that a label, a gene or a hypothesis (by name or formula) stands for."""
+        positions = self.nodes.positions
+        name = name.name if isinstance(name, Hypothesis) else name
+        if not isinstance(name, str):
+            raise TroncoError(f"Expected the name of an event or a hypothesis, not {name!r}.")
+        if name in positions:
+            return [positions[name]]
+        if name in self.table.by_gene:
+            return sorted(positions[self.table.labels[c]] for c in self.table.by_gene[name])
+        for hypothesis in self.hypotheses:
+            if name == hypothesis.formula:
+                return [positions[hypothesis.name]]
+        hint = suggestion(name, [*positions, *self.table.by_gene])
+        raise TroncoError(f"No event or hypothesis {listing([name])} in this model. {hint}")

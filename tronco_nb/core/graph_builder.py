@@ -1,0 +1,133 @@
+"""The nodes of one or more models, gathered into a graph to draw."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from tronco_nb.core import options
+from tronco_nb.core.fitted import Fitted
+from tronco_nb.core.formula import Formula, write
+from tronco_nb.core.picture import Picture
+from tronco_nb.render.graph import Edge, Graph, Node, draw_graph
+from tronco_nb.render.numbers import percent
+from tronco_nb.render.page import Caption
+from tronco_nb.render.palette import kind_colors, pathway_marks
+
+MAX_EDGES = 400
+MAX_MEMBER_LINES = 300
+MAX_ISOLATED = 60
+
+
+class GraphBuilder:
+    """Nodes are made as edges ask for them, each from the first model that has it."""
+
+    def __init__(
+        self, models: Sequence[Fitted], *, expand: Any, isolated: Any, pathways: Any, direction: Any
+    ) -> None:
+        self._expand = options.flag("expand", expand)
+        self._isolated = options.flag("isolated", isolated)
+        self._direction = options.choice("direction", direction, ["auto", "right", "down"])
+        self._owners: dict[str, Fitted] = {}
+        self._pathways: dict[str, tuple[str, ...]] = {}
+        colors: dict[str, str] = {}
+        for model in models:
+            self._owners = dict.fromkeys(model.nodes.labels, model) | self._owners
+            colors = dict(model.table.colors) | colors
+            for name, genes in (
+                model.table.pathways.items() if options.flag("pathways", pathways) else ()
+            ):
+                self._pathways.setdefault(name, genes)
+        self._colors = kind_colors(colors, colors)
+        self._kinds: set[str] = set()
+        self._nodes: list[Node] = []
+        self._numbers: dict[object, int] = {}
+        self._edges: list[Edge] = []
+        self._wanted: list[tuple[str, str, Edge]] = []
+
+    def connect(self, source: str, target: str, style: Edge) -> None:
+        self._wanted.append((source, target, style))
+
+    def picture(
+        self, caption: Caption, *, why_empty: str, series: Mapping[str, Edge] | None = None
+    ) -> Picture:
+        """Draw it. `why_empty` is written where the graph would be, if there are no edges."""
+        ends = {label for source, target, _ in self._wanted for label in (source, target)}
+        owners = [(self._owners[label].nodes, label) for label in ends]
+        if (
+            self._expand
+            and sum(len(n.atoms[n.positions[e]]) - 1 for n, e in owners) > MAX_MEMBER_LINES
+        ):
+            self._expand = False
+            caption = replace(caption, notes=[*caption.notes, "Too many formulas to expand."])
+        for source, target, style in self._wanted:
+            edge = replace(style, source=self._node(source), target=self._node(target))
+            self._edges.append(edge)
+
+        heading = "" if self._wanted else why_empty
+        loose = [label for label in self._owners if label not in self._numbers]
+        if loose and (self._isolated or not self._wanted):
+            loose.sort(
+                key=lambda label: (self._formula(label) is not None, -self._count(label), label)
+            )
+            self._expand = False
+            for label in loose[:MAX_ISOLATED]:
+                self._node(label)
+            heading = heading or "Without an edge here:"
+            if len(loose) > MAX_ISOLATED:
+                more = f"{len(loose) - MAX_ISOLATED:,} more nodes without an edge are not drawn."
+                caption = replace(caption, notes=[*caption.notes, more])
+        graph = Graph(
+            caption,
+            self._nodes,
+            self._edges,
+            {kind: self._colors[kind] for kind in sorted(self._kinds) if kind},
+            pathway_marks(self._pathways),
+            self._direction,
+            heading,
+            series or {},
+        )
+        return Picture(
+            draw_graph(graph),
+            " ".join(filter(None, [str(caption), why_empty * (not self._wanted)])),
+        )
+
+    def _count(self, label: str) -> int:
+        model = self._owners[label]
+        return int(model.joint.diagonal()[model.nodes.positions[label]])
+
+    def _formula(self, label: str) -> Formula | None:
+        nodes = self._owners[label].nodes
+        return nodes.formulas.get(nodes.positions[label])
+
+    def _add(self, key: object, node: Node) -> int:
+        self._numbers[key] = len(self._nodes)
+        self._nodes.append(node)
+        return self._numbers[key]
+
+    def _node(self, label: str) -> int:
+        if label in self._numbers:
+            return self._numbers[label]
+        model, formula = self._owners[label], self._formula(label)
+        frequency = self._count(label) / model.samples
+        tally = f"{self._count(label):,} ({percent(frequency)})"
+        if formula is None:
+            gene, kind = model.table.events[model.table.by_label[label]]
+            self._kinds.add(kind)
+            pathways = [name for name, genes in self._pathways.items() if gene in genes]
+            return self._add(
+                label, Node(gene, kind, tally, frequency, self._colors[kind], pathways)
+            )
+        if not self._expand or isinstance(formula, str):
+            return self._add(label, Node(label, "Hypothesis", tally, frequency))
+        return self._operator(label, formula, label, tally)
+
+    def _operator(self, key: object, formula: Formula, name: str = "", tally: str = "") -> int:
+        if isinstance(formula, str):
+            return self._node(formula)
+        if key not in self._numbers:
+            self._add(key, Node(formula.operator.upper(), name, tally, operator=True))
+            for operand in dict.fromkeys(formula.operands):
+                # A part that several formulas share is drawn once.
+                part = self._operator(("part", write(operand)), operand)
+                self._edges.append(Edge(part, self._numbers[key], member=True))
+        return self._numbers[key]

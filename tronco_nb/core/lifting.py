@@ -1,0 +1,113 @@
+"""Lifting: hypotheses become columns beside the events, as the nodes of a model."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tronco_nb.core.errors import TroncoError, listing
+from tronco_nb.core.formula import Formula, names_in
+from tronco_nb.core.hypothesis import Hypothesis, column_of, resolve
+from tronco_nb.core.table import EventTable, Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Events and hypotheses, sorted by label so that no result depends on the cohort's order."""
+
+    labels: tuple[str, ...]
+    matrix: Matrix
+    formulas: Mapping[int, Formula]
+    """The hypotheses, by position, as formulas over event labels."""
+    allowed: Matrix
+    """Whether the edge from row to column may be tested."""
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        return {label: position for position, label in enumerate(self.labels)}
+
+    @cached_property
+    def atoms(self) -> list[tuple[int, ...]]:
+        """The events that each node is made of; an event is made of itself."""
+        return [
+            tuple(sorted({self.positions[name] for name in names_in(self.formulas.get(n, label))}))
+            for n, label in enumerate(self.labels)
+        ]
+
+    @cached_property
+    def is_hypothesis(self) -> Matrix:
+        return np.array([node in self.formulas for node in range(len(self.labels))])
+
+
+class Ledger:
+    """The columns met so far, to say why a further hypothesis cannot join them."""
+
+    def __init__(self, table: EventTable) -> None:
+        self._table = table
+        self._names = set(table.labels)
+        self._seen = {
+            column.tobytes(): f"the event {label!r}"
+            for label, column in zip(table.labels, np.packbits(table.matrix, axis=0).T, strict=True)
+        }
+
+    def admit(self, hypothesis: Hypothesis, column: Matrix) -> str | None:
+        """Record the hypothesis, or return the reason for refusing it."""
+        key = np.packbits(column).tobytes()
+        if not column.any():
+            return "holds in no sample"
+        if column.all():
+            return "holds in every sample"
+        if key in self._seen:
+            return f"duplicates {self._seen[key]}: they hold in exactly the same samples"
+        if hypothesis.name in self._names:
+            return "has a name that is already taken"
+        self._names.add(hypothesis.name)
+        self._seen[key] = f"the hypothesis {hypothesis.name!r}"
+        return None
+
+
+def lift(table: EventTable, hypotheses: Iterable[Hypothesis] = ()) -> Nodes:
+    ledger = Ledger(table)
+    columns = dict(zip(table.labels, table.matrix.T, strict=True))
+    lifted: dict[Hypothesis, Formula] = {}
+    for hypothesis in hypotheses:
+        formula = resolve(hypothesis, table)
+        column = column_of(formula, table)
+        if reason := ledger.admit(hypothesis, column):
+            raise TroncoError(f"The hypothesis {hypothesis.name!r} {reason}. Change or remove it.")
+        lifted[hypothesis], columns[hypothesis.name] = formula, column
+
+    labels = tuple(sorted(columns))
+    position = {label: node for node, label in enumerate(labels)}
+    is_event = np.array([label in table.by_label for label in labels])
+    allowed = np.outer(is_event, is_event) & ~np.eye(len(labels), dtype=bool)
+    for hypothesis, formula in lifted.items():
+        node, inside = position[hypothesis.name], set(names_in(formula))
+        causes = _partners(table, hypothesis, "cause", hypothesis.causes, inside)
+        effects = _partners(table, hypothesis, "effect", hypothesis.effects, inside)
+        allowed[[position[label] for label in causes], node] = True
+        allowed[node, [position[label] for label in effects]] = True
+    matrix = np.column_stack([columns[label] for label in labels])
+    formulas = {position[hypothesis.name]: formula for hypothesis, formula in lifted.items()}
+    return Nodes(labels, matrix, formulas, allowed)
+
+
+def _partners(
+    table: EventTable,
+    hypothesis: Hypothesis,
+    role: str,
+    names: tuple[str, ...] | None,
+    inside: set[str],
+) -> set[str]:
+    if names is None:
+        return set(table.labels) - inside
+    try:
+        found = {name: {table.labels[column] for column in table.find(name)} for name in names}
+    except TroncoError as error:
+        raise TroncoError(f"Among the {role}s of {hypothesis.name!r}: {error}") from None
+    if own := [name for name, labels in found.items() if labels <= inside]:
+        raise TroncoError(
+            f"{listing(own)} is part of {hypothesis.name!r}, so it cannot also be its {role}."
+        )
+    return {label for labels in found.values() for label in labels} - inside

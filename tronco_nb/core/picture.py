@@ -1,0 +1,66 @@
+"""A finished picture, to show in a notebook or save."""
+
+import base64
+import os
+from pathlib import Path
+
+from tronco_nb.core import options
+from tronco_nb.core.errors import TroncoError
+from tronco_nb.render.scene import Scene
+from tronco_nb.render.svg import plain, to_svg
+
+MAX_PIXELS = 200_000_000
+
+
+class Picture:
+    """What ``.plot()`` returns. It follows the notebook's theme, and is saved on white."""
+
+    __slots__ = ("_description", "_scene")
+
+    def __init__(self, scene: Scene, description: str) -> None:
+        self._scene, self._description = scene, description
+
+    def to_svg(self) -> str:
+        """The picture as the text of an SVG file."""
+        return to_svg(self._scene, self._description)
+
+    def save(self, path: str | os.PathLike[str], *, dpi: int = 300) -> None:
+        """Write an SVG, PNG or PDF file, by the ending of `path`. `dpi` applies to PNG."""
+        if not isinstance(path, str | os.PathLike):
+            raise TroncoError(f"Give a file name such as 'model.svg', not {path!r}.")
+        target = Path(path).expanduser()
+        file_format = target.suffix.lower().removeprefix(".")
+        if file_format not in ("svg", "png", "pdf"):
+            raise TroncoError(f"The file name must end in .svg, .png or .pdf: {target.name!r}.")
+        dpi = options.whole("dpi", dpi, 30, 2400)
+        if not target.parent.is_dir():
+            raise TroncoError(f"There is no folder {str(target.parent)!r} to save into.")
+        content = self.to_svg().encode() if file_format == "svg" else self._drawn(file_format, dpi)
+        try:
+            target.write_bytes(content)
+        except OSError as error:
+            raise TroncoError(f"Cannot write {str(target)!r}: {error.strerror}.") from error
+
+    def _drawn(self, file_format: str, dpi: int) -> bytes:
+        from tronco_nb.render.figure import PIXELS_PER_INCH, to_bytes
+
+        pixels = self._scene.width * self._scene.height * (dpi / PIXELS_PER_INCH) ** 2
+        if file_format == "png" and pixels > MAX_PIXELS:
+            raise TroncoError(
+                f"At dpi={dpi} this picture has {pixels / 1e6:,.0f} million pixels, and the limit "
+                f"is {MAX_PIXELS // 10**6} million. Lower dpi, or save it as SVG or PDF."
+            )
+        return to_bytes(self._scene, file_format, dpi)
+
+    def __repr__(self) -> str:
+        return f"<Picture of {self._description}>"
+
+    def _repr_html_(self) -> str:
+        # An <img> is the one form of SVG that untrusted notebooks and notebook viewers all show.
+        svg = to_svg(self._scene, self._description, follow_theme=True)
+        # It shrinks to fit the page while its text stays legible, and scrolls past that.
+        style = f"max-width:100%;min-width:{self._scene.width * 0.7:.0f}px"
+        return (
+            f'<img class="tronco-picture" alt="{plain(self._description)}" style="{style}" '
+            f'src="data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}">'
+        )

@@ -1,0 +1,62 @@
+"""What every method does first: lift the cohort, and set aside what cannot be inferred from."""
+
+import numpy as np
+
+from tronco_nb.core.counts import Counts, joint_counts
+from tronco_nb.core.errors import TroncoError, listing, warn
+from tronco_nb.core.hypothesis import Hypothesis
+from tronco_nb.core.lifting import Nodes, lift
+from tronco_nb.core.table import EventTable, Matrix
+
+MAX_NODES = 1_000
+
+
+def prepare(table: EventTable, hypotheses: tuple[Hypothesis, ...] = ()) -> Nodes:
+    size = len(table.events) + len(hypotheses)
+    if size > MAX_NODES:
+        raise TroncoError(
+            f"A model may have {MAX_NODES:,} events and hypotheses, not {size:,}. "
+            "Choose the likely drivers first, as in cohort.select(min_frequency=0.05)."
+        )
+    if len(table.events) < 2:
+        raise TroncoError(
+            f"A model needs at least two events, but the cohort has one: {table.labels[0]!r}."
+        )
+    if len(table.matrix) < 2:
+        raise TroncoError("A model needs several samples, but the cohort has one.")
+    nodes = lift(table, hypotheses)
+    if reasons := _set_aside(table):
+        if usable_nodes(nodes, joint_counts(nodes.matrix)).sum() < 2:
+            raise TroncoError(f"A model needs at least two events that vary and differ. {reasons}")
+        warn(f"Some events take no part in the model. {reasons}")
+    return nodes
+
+
+def _set_aside(table: EventTable) -> str:
+    sentences = []
+    if constant := table.constant_columns():
+        names = listing(table.labels[column] for column in constant)
+        sentences.append(f"Constant (in no sample or in all): {names}; drop them.")
+    if groups := table.identical_columns():
+        shown = [" = ".join(repr(table.labels[c]) for c in group[:6]) for group in groups[:4]]
+        cut = len(groups) > 4 or any(len(group) > 6 for group in groups)
+        sentences.append(
+            f"Identical (in the same samples): {'; '.join(shown)}{' and more' * cut}. "
+            "cohort.identical_events() lists them; merge each group, or drop all but one."
+        )
+    return " ".join(sentences)
+
+
+def usable_nodes(nodes: Nodes, joint: Counts) -> Matrix:
+    """The nodes that vary and can be told from the others.
+
+    Identical events all sit out, since nothing says which of them an edge belongs to. Only in a
+    bootstrap replicate can a hypothesis equal another node; it then gives way to the event, or to
+    the hypothesis before it, just as it would have been refused beside them.
+    """
+    counts = joint.diagonal()
+    same = (joint == counts) & (joint == counts[:, None])
+    np.fill_diagonal(same, False)
+    pattern = nodes.is_hypothesis
+    shadowed = same[:, ~pattern].any(axis=1) | pattern & np.tril(same).any(axis=1)
+    return np.asarray((counts > 0) & (counts < len(nodes.matrix)) & ~shadowed)

@@ -1,0 +1,84 @@
+"""A scene as SVG."""
+
+import re
+from collections.abc import Iterable, Iterator
+from html import escape
+
+from tronco_nb.render.fonts import FAMILIES
+from tronco_nb.render.palette import DARK, PAPER
+from tronco_nb.render.scene import Box, Curve, Placed, Point, Polygon, Rects, Scene, Shape
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+# An image cannot see the page's style sheets, but it is told the page's colour scheme.
+_DARK_STYLE = "<style>@media (prefers-color-scheme:dark){%s}</style>" % "".join(  # noqa: UP031
+    f'[{part}="{light}"]{{{part}:{dark}}}'
+    for light, dark in DARK.items()
+    for part in ("fill", "stroke")
+)
+
+
+def plain(text: str) -> str:
+    """The user's text, safe inside XML or HTML."""
+    return escape(_NOT_XML.sub("\ufffd", text))
+
+
+def to_svg(scene: Scene, description: str, *, follow_theme: bool = False) -> str:
+    width, height = round(scene.width), round(scene.height)
+    head = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}" role="img" '
+        f'font-family="{", ".join(FAMILIES)}, sans-serif">'
+    )
+    lines = [head, f"<title>{plain(description)}</title>"]
+    if follow_theme:
+        lines.append(_DARK_STYLE)
+    lines.append(f'<rect width="{width}" height="{height}" fill="{PAPER}"/>')
+    return "\n".join([*lines, *_elements(scene), "</svg>\n"])
+
+
+def _n(value: float) -> str:
+    return f"{round(value, 2) + 0:g}"
+
+
+def _points(points: Iterable[Point]) -> str:
+    return " ".join(f"{_n(x)},{_n(y)}" for x, y in points)
+
+
+def _elements(scene: Scene) -> Iterator[str]:
+    for item in scene.items:
+        if isinstance(item, Placed):
+            yield f'<g transform="translate({_points([(item.x, item.y)])})">'
+            yield from _elements(item.scene)
+            yield "</g>"
+        elif not isinstance(item, Rects) or item.rects:
+            yield _element(item)
+
+
+def _element(shape: Shape) -> str:
+    if isinstance(shape, Rects):
+        path = "".join(f"M{_n(x)} {_n(y)}h{_n(w)}v{_n(h)}h{_n(-w)}z" for x, y, w, h in shape.rects)
+        return f'<path d="{path}" fill="{shape.fill}"/>'
+    if isinstance(shape, Box):
+        x, y, width, height = map(_n, shape.rect)
+        stroke = f' stroke="{shape.stroke}"' if shape.stroke else ""
+        return (
+            f'<rect x="{x}" y="{y}" width="{width}" height="{height}" rx="{_n(shape.radius)}" '
+            f'fill="{shape.fill}"{stroke}/>'
+        )
+    if isinstance(shape, Polygon):
+        return f'<polygon points="{_points(shape.points)}" fill="{shape.fill}"/>'
+    if isinstance(shape, Curve):
+        dash = f' stroke-dasharray="{" ".join(map(_n, shape.dash))}"' if shape.dash else ""
+        return (
+            f'<path d="M{_points(shape.points[:1])}C{_points(shape.points[1:])}" fill="none" '
+            f'stroke="{shape.stroke}" stroke-width="{_n(shape.width)}"{dash}/>'
+        )
+    x, y = map(_n, shape.baseline)
+    style = f' text-anchor="{shape.anchor}"' * (shape.anchor != "start")
+    style += ' font-weight="bold"' * shape.bold
+    style += f' transform="rotate(-90 {x} {y})"' * shape.upright
+    return (
+        f'<text x="{x}" y="{y}" font-size="{_n(shape.size)}" fill="{shape.fill}"{style}>'
+        f"{plain(shape.text)}</text>"
+    )
