@@ -36,8 +36,8 @@ def distinct_rows(matrix: Matrix) -> tuple[Index, Index]:
     return rows, counts
 
 
-def overlap_p(both: Counts, first: Counts, second: Counts, samples: int) -> Floats:
-    """P(X ≥ both) for the overlap X of two independent events with these counts.
+def log_overlap_p(both: Counts, first: Counts, second: Counts, samples: int) -> Floats:
+    """The log of P(X ≥ both), for the overlap X of two independent events with these counts.
 
     This is the hypergeometric tail. It is summed here because importing ``scipy.stats`` takes
     a hundred times longer than inferring a small model.
@@ -61,8 +61,11 @@ def overlap_p(both: Counts, first: Counts, second: Counts, samples: int) -> Floa
         a, b, overlap = first[part, None], second[part, None], both[part, None] + steps
         k = np.minimum(overlap, a)
         terms = log_choose(b, k) + log_choose(samples - b, a - k) - log_choose(samples, a)
-        tails[part] = np.where(overlap <= a, np.exp(terms), 0).cumsum(axis=1)[:, -1]
-    return np.minimum(tails, 1)
+        top = terms.max(axis=1, keepdims=True)
+        # Summed in order, so that a p-value does not depend on the others in its block.
+        total = np.where(overlap <= a, np.exp(terms - top), 0).cumsum(axis=1)[:, -1]
+        tails[part] = top[:, 0] + np.log(total)
+    return np.minimum(tails, 0)
 
 
 def penalty_of(score: str, samples: int) -> float:

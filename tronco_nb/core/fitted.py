@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tronco_nb.core.counts import Counts, Families, Floats, Index, joint_counts, overlap_p
+from tronco_nb.core.counts import Counts, Families, Floats, Index, joint_counts, log_overlap_p
 from tronco_nb.core.errors import TroncoError, listing, suggestion
 from tronco_nb.core.hypothesis import Hypothesis
 from tronco_nb.core.lifting import Nodes
@@ -128,7 +128,7 @@ class Fitted:
     def p_overlap(self, sources: Index, targets: Index) -> Floats:
         counts = self.joint.diagonal()
         both = self.joint[sources, targets]
-        return overlap_p(both, counts[sources], counts[targets], self.samples)
+        return np.exp(log_overlap_p(both, counts[sources], counts[targets], self.samples))
 
     def confidence(self, kind: str | None = None) -> Floats | None:
         tally = self.tallies.get(kind or self.leading_kind or "")

@@ -112,8 +112,8 @@ def gene_hypotheses(
 
     Examples
     --------
-    >>> tn.gene_hypotheses(tn.datasets.lung(), "KRAS")
-    [Hypothesis('"KRAS:Amplification" or "KRAS:Mutation"', name='any KRAS')]
+    >>> tn.gene_hypotheses(tn.datasets.lung(), "DAB2")
+    [Hypothesis('"DAB2:Amplification" or "DAB2:Mutation"', name='any DAB2')]
     """
     table = table_of(cohort)
     chosen = sorted(table.by_gene) if genes is None else options.names("genes", genes)

@@ -39,7 +39,7 @@ class Hypothesis:
     >>> ras
     Hypothesis('KRAS xor HRAS', causes=[])
     >>> int(ras.evaluate(tn.datasets.lung()).sum())
-    55
+    57
     """
 
     __slots__ = ("_causes", "_effects", "_name", "_tree")

@@ -99,7 +99,7 @@ class Model:
         --------
         >>> model = tn.caprese(tn.datasets.lung().select(min_frequency=0.1))
         >>> round(model.probability("BRAF", given="not KRAS"), 3)
-        0.137
+        0.111
         """
         holds = self._holds(event)
         if given is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tronco_nb.core import options
 from tronco_nb.core.cohort import Cohort, table_of
-from tronco_nb.core.counts import Counts, Families, Floats, joint_counts, overlap_p
+from tronco_nb.core.counts import Counts, Families, Floats, joint_counts, log_overlap_p
 from tronco_nb.core.errors import TroncoError
 from tronco_nb.core.fitted import Fit, Fitted, Verdict
 from tronco_nb.core.hypothesis import Hypotheses, as_hypotheses
@@ -123,11 +123,14 @@ def _break_cycles(
     counts = joint.diagonal()
     if not nodes.formulas and (counts[sources] > counts[targets]).all():
         return  # every edge leads to a rarer event, so no path can come back
-    doubt = overlap_p(joint[sources, targets], counts[sources], counts[targets], len(nodes.matrix))
+    # In logs, since in a large cohort the p-values of all strong edges would round to 0.
+    both = joint[sources, targets]
+    doubt = log_overlap_p(both, counts[sources], counts[targets], len(nodes.matrix))
     if p_raising is not None:
-        doubt += p_raising[sources, targets]
+        with np.errstate(divide="ignore"):
+            doubt = np.logaddexp(doubt, np.log(p_raising[sources, targets]))
     # Single precision, so that equal doubts are tied on every machine and go by label.
-    order = np.argsort(np.log(doubt + 1e-300).astype(np.float32), kind="stable")
+    order = np.argsort(doubt.astype(np.float32), kind="stable")
     sources, targets = sources[order], targets[order]
     dropped = on_cycles(list(zip(sources.tolist(), targets.tolist(), strict=True)), nodes.atoms)
     verdict[sources[dropped], targets[dropped]] = Verdict.ON_CYCLE

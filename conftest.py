@@ -1,0 +1,77 @@
+"""Set-up shared by the tests, the doctests and the notebooks."""
+
+import base64
+import os
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import HealthCheck, settings
+from nbval.plugin import IPyNbCell
+
+import tronco_nb as tn
+from tests import study_data
+
+study_data.use_local_copies()
+os.environ["TRONCO_NB_OFFLINE"] = "1"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+NOTEBOOK_DATA = {"02_acml": "acml", "03_ovarian": "ovarian"}
+
+
+@pytest.fixture(autouse=True)
+def _doctest_names(doctest_namespace):
+    doctest_namespace["tn"] = tn
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        study = NOTEBOOK_DATA.get(Path(item.path).stem)
+        if study and (reason := study_data.why_missing(study)):
+            item.add_marker(pytest.mark.skip(reason=reason))
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("CI") and reporter.stats.get("skipped"):
+        reporter.write_line("\nIn CI, a skipped test is a failure.", red=True)
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+def _picture_text(match):
+    root = ElementTree.fromstring(base64.b64decode(match[1]))
+    return repr(
+        [element.text for element in root.iter() if element.tag.endswith(("text", "title"))]
+    )
+
+
+def _comparable(outputs):
+    """Outputs as nbval should compare them: every word and number, those in pictures included.
+
+    Only a picture's coordinates are left out, since Graphviz's differ between platforms; and
+    widgets, since a progress bar appears only when a run happens to be slow.
+    """
+    kept = []
+    for output in outputs:
+        data = output.get("data", {})
+        if "text/html" in data:
+            picture = r'style="[^"]*" src="data:image/svg\+xml;base64,([^"]*)"'
+            data["text/html"] = re.sub(picture, _picture_text, data["text/html"])
+        if "application/vnd.jupyter.widget-view+json" not in data:
+            kept.append(output)
+    return kept
+
+
+_compare_outputs = IPyNbCell.compare_outputs
+IPyNbCell.compare_outputs = lambda cell, test, ref, skip_compare=None: _compare_outputs(
+    cell, _comparable(test), _comparable(ref), skip_compare
+)

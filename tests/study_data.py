@@ -1,0 +1,36 @@
+"""Where the tests and benchmarks find the studies' data, which the repository does not hold."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import tronco_nb as tn
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def use_local_copies():
+    mirror = SHARED / "data" / "mirror"
+    if mirror.is_dir():
+        os.environ.setdefault("TRONCO_NB_DATA", str(mirror))
+
+
+@cache
+def why_missing(study):
+    """None if the data is there. A file that is there but wrong is a failure, not a skip."""
+    try:
+        getattr(tn.datasets, study)()
+    except tn.TroncoError as error:
+        if "is not on this computer" in str(error):
+            return (
+                f"The {study} data is absent: run `make data`, or set TRONCO_NB_DATA to its folder."
+            )
+    return None
+
+
+def load(study):
+    if reason := why_missing(study):
+        pytest.skip(reason)
+    return getattr(tn.datasets, study)()

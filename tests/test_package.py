@@ -1,0 +1,67 @@
+"""The layers, the cost of importing, and the docs' examples."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import tronco_nb as tn
+
+ROOT = Path(__file__).parents[1]
+LAYERS = {"render": 0, "core": 1, "inference": 2, "io": 2, "analysis": 3, "datasets": 4}
+
+
+def test_imports_point_down():
+    upward = []
+    for path in (ROOT / "tronco_nb").glob("*/*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("tronco_nb."):
+                own, other = path.parent.name, node.module.split(".")[1]
+                if other != own and LAYERS[other] >= LAYERS[own]:
+                    upward.append((path.name, node.module))
+    assert upward == []
+
+
+def test_import_is_light_and_drawing_is_silent():
+    heavy = ["matplotlib", "pygraphviz", "ipywidgets", "IPython", "rdata", "scipy", "networkx"]
+    program = f"""if True:
+        import sys, tronco_nb as tn
+        print([name for name in {heavy} if name in sys.modules])
+        tn.bootstrap(tn.capri(tn.datasets.lung().select(min_frequency=0.09)), 5).plot()
+    """
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (result.stdout.strip(), result.stderr) == ("[]", "")
+
+
+def test_public_names_are_documented():
+    values = {name: getattr(tn, name) for name in tn.__all__}
+    for name, value in list(values.items()):
+        if isinstance(value, type):
+            values |= {f"{name}.{n}": getattr(value, n) for n in vars(value) if n[0] != "_"}
+    assert [name for name, value in values.items() if not value.__doc__] == []
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
+def test_examples_run(page, tmp_path, monkeypatch):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for block in blocks:
+        exec(block, names)
+    assert isinstance(names["model"], tn.Model)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.stem)
+def test_notebooks_are_stored_run_and_clean(path):
+    """nbval compares nothing in a cell that was never run."""
+    notebook = nbformat.read(path, as_version=4)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert not [o for o in outputs if o.output_type == "error" or o.get("name") == "stderr"]
+    assert "widget-view" not in path.read_text(encoding="utf-8")
+    assert "widgets" not in notebook.metadata
