@@ -1,0 +1,56 @@
+"""The pictures and the progress bar in a real JupyterLab."""
+
+import io
+import shutil
+from pathlib import Path
+
+import nbformat
+import pytest
+from matplotlib.image import imread
+from playwright.sync_api import expect
+
+from tests.lab import running_lab
+
+QUICKSTART = Path(__file__).parents[1] / "notebooks" / "01_quickstart.ipynb"
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    with running_lab(tmp_path_factory.mktemp("lab")) as running:
+        yield running
+
+
+@pytest.mark.parametrize("theme", ["Light", "Dark"])
+def test_an_untrusted_notebook_shows_its_pictures_in_the_theme(lab, theme):
+    shutil.copy(QUICKSTART, lab.folder / f"{theme}.ipynb")
+    page = lab.open(f"{theme}.ipynb", theme=theme)
+    pictures = page.locator(".jp-OutputArea img.tronco-picture")
+    expect(pictures).to_have_count(QUICKSTART.read_text(encoding="utf-8").count("tronco-picture"))
+    for picture in pictures.all():
+        assert picture.evaluate("image => image.naturalWidth") > 500
+    brightness = imread(io.BytesIO(pictures.nth(2).screenshot()))[..., :3].mean(axis=2)
+    assert (brightness.mean() > 0.5) == (theme == "Light")
+    assert brightness.max() - brightness.min() > 0.7
+    page.close()
+
+
+def test_a_bootstrap_shows_progress_and_can_be_interrupted(lab):
+    cells = [
+        "import tronco_nb as tn\nmodel = tn.capri(tn.datasets.lung().select(min_frequency=0.09))",
+        "model = tn.bootstrap(model, 1_000_000, n_jobs=2)",
+        "tn.bootstrap(model, 4, n_jobs=2).bootstraps.replicates.item(), model.bootstraps.empty",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, lab.folder / "interrupt.ipynb")
+    page = lab.open("interrupt.ipynb")
+    lab.command(page, "notebook:run-cell-and-select-next")
+    page.keyboard.press("Shift+Enter")
+    expect(page.locator(".jp-OutputArea .progress")).to_be_visible()
+    lab.command(page, "notebook:interrupt-kernel")
+    outputs = page.locator(".jp-CodeCell .jp-OutputArea")
+    expect(outputs.nth(1)).to_contain_text("KeyboardInterrupt")
+    expect(outputs.nth(1).locator(".jp-OutputArea-child")).to_have_count(2)  # the bar and the error
+    lab.command(page, "notebook:run-cell")
+    expect(outputs.nth(2)).to_contain_text("(4, True)")
+    page.close()
