@@ -8,7 +8,7 @@ from nbclient import NotebookClient
 
 from tests.study_data import use_local_copies
 
-WIDGET = "application/vnd.jupyter.widget-view+json"
+SPENT_PROGRESS_BAR = {"text/plain": ""}
 
 
 def refresh(path):
@@ -23,7 +23,7 @@ def refresh(path):
     client.execute()
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.outputs = [out for out in cell.outputs if WIDGET not in out.get("data", {})]
+            cell.outputs = [out for out in cell.outputs if out.get("data") != SPENT_PROGRESS_BAR]
     notebook.metadata.language_info = {"name": "python"}
     nbformat.write(notebook, path)
 

@@ -50,7 +50,9 @@ def test_a_bootstrap_shows_progress_and_can_be_interrupted(lab):
     lab.command(page, "notebook:interrupt-kernel")
     outputs = page.locator(".jp-CodeCell .jp-OutputArea")
     expect(outputs.nth(1)).to_contain_text("KeyboardInterrupt")
-    expect(outputs.nth(1).locator(".jp-OutputArea-child")).to_have_count(2)  # the bar and the error
+    expect(outputs.nth(1)).to_contain_text("Bootstrap stopped after")
     lab.command(page, "notebook:run-cell")
     expect(outputs.nth(2)).to_contain_text("(4, True)")
+    lab.command(page, "docmanager:save")
+    assert "widget-view" not in (lab.folder / "interrupt.ipynb").read_text(encoding="utf-8")
     page.close()

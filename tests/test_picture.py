@@ -52,6 +52,12 @@ def test_names_stay_text(value):
     assert {element.tag.removeprefix(SVG) for element in drawn.iter()} <= known
 
 
+def test_names_stay_text_in_explanations():
+    answer = tn.capri(awkward_cohort()).explain(NAMES["A"], NAMES["B"])
+    assert [tag for tag, _ in tags_of(answer._repr_html_())] == ["div", "p"]
+    assert repr(answer) == answer
+
+
 def test_saving(value, tmp_path):
     picture, settings = value.plot(), dict(matplotlib.rcParams.copy())
     picture.save(tmp_path / "a.svg")

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from tronco_nb.analysis import workers
+from tronco_nb.analysis.progress import Progress
 from tronco_nb.analysis.sampling import Sampler
 from tronco_nb.core import options
 from tronco_nb.core.counts import Index, distinct_rows
@@ -28,7 +29,7 @@ def bootstrap(
     false_negative_rate: float | None = None,
     seed: int = 0,
     n_jobs: int | None = None,
-    progress: workers.Progress = True,
+    progress: Progress = True,
 ) -> Model:
     """Infer the model again many times, and return it with the confidence of each edge.
 

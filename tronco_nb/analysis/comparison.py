@@ -16,6 +16,7 @@ from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.picture import Picture
 from tronco_nb.core.table import refuse_repeats
 from tronco_nb.render.graph import Edge
+from tronco_nb.render.markup import block
 from tronco_nb.render.numbers import counted, percent
 from tronco_nb.render.page import Caption
 from tronco_nb.render.palette import DASHES, INK, SERIES
@@ -225,7 +226,7 @@ class Comparison:
         html = table.to_html(index=False, max_rows=60, border=0) if len(table) else ""
         if len(table) and any(fit.tallies for fit in self._fits.values()):
             html += "<small>✓ chosen; in brackets, the confidence of an edge not chosen.</small>"
-        return f"<div>{self.plot()._repr_html_()}{html}</div>"
+        return block(self.plot()._repr_html_() + html)
 
 
 def _confidence(fit: Fitted, pair: Pair) -> float | None:

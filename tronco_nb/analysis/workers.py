@@ -1,16 +1,16 @@
 """Running numbered jobs, here or on joblib's workers, with a progress bar."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator
+from contextlib import closing
 from typing import Any, TypeVar
 from warnings import catch_warnings, filterwarnings
 
+from tronco_nb.analysis.progress import Progress, reporter
 from tronco_nb.core import options
 from tronco_nb.core.errors import TroncoError
 
 Result = TypeVar("Result")
-Progress = bool | Callable[[int, int], object]
 
 _TRIAL_SECONDS = 0.5
 _WORTH_WORKERS_SECONDS = 4.0
@@ -36,15 +36,22 @@ def run(
 
     Any exception, an interrupt included, stops the workers and closes the bar on its way out.
     """
-    with _reporter(progress, total, title) as report, catch_warnings():
+    with reporter(progress, total, title) as report, catch_warnings():
         filterwarnings("ignore", ".*tasks.*(cancelled|not used)", module="joblib")
-        with closing(_results(job, total, n_jobs)) as results:  # type: ignore[type-var]
-            for done, result in enumerate(results, start=1):
-                collect(result)
-                report(done, total)
+        done = 0
+        try:
+            with closing(_results(job, total, n_jobs)) as results:
+                for done, result in enumerate(results, start=1):
+                    collect(result)
+                    report(done, total)
+        except KeyboardInterrupt:
+            # Raised afresh, to spare the user a traceback through joblib and NumPy.
+            raise KeyboardInterrupt(f"{title} stopped after {done:,} of {total:,}.") from None
 
 
-def _results(job: Callable[[int], Result], total: int, n_jobs: int | None) -> Iterator[Result]:
+def _results(
+    job: Callable[[int], Result], total: int, n_jobs: int | None
+) -> Generator[Result, None, None]:
     done, start = 0, time.perf_counter()
     while done < total and n_jobs in (None, 1):
         yield job(done)
@@ -58,17 +65,3 @@ def _results(job: Callable[[int], Result], total: int, n_jobs: int | None) -> It
 
         parallel = Parallel(n_jobs=n_jobs, return_as="generator")
         yield from parallel(delayed(job)(number) for number in range(done, total))
-
-
-@contextmanager
-def _reporter(progress: Progress, total: int, title: str) -> Iterator[Callable[[int, int], object]]:
-    if callable(progress):
-        yield progress
-    elif not options.flag("progress", progress):
-        yield lambda done, total: None
-    else:
-        from tqdm.auto import tqdm
-
-        # disable=None keeps the bar out of log files; the delay keeps it out of quick runs.
-        with tqdm(total=total, desc=title, leave=False, delay=0.5, disable=None) as bar:
-            yield lambda done, total: bar.update()

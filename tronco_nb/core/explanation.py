@@ -6,14 +6,25 @@ import numpy as np
 
 from tronco_nb.core.errors import TroncoError
 from tronco_nb.core.fitted import Fitted, Verdict
+from tronco_nb.render.markup import block, plain
 from tronco_nb.render.numbers import counted, p_value, percent
+
+
+class Explanation(str):
+    """Text that a notebook or a prompt shows as prose, with no need for print."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return block("".join(f"<p>{plain(line)}</p>" for line in self.split("\n")))
 
 
 def explain(fitted: Fitted, source: object, target: object) -> str:
     pairs = [(a, b) for a in fitted.find(source) for b in fitted.find(target) if a != b]
     if not pairs:
         raise TroncoError(f"An edge needs two different nodes, but both are {source!r}.")
-    return "\n".join(_Pair(fitted, a, b).answer() for a, b in pairs)
+    return Explanation("\n".join(_Pair(fitted, a, b).answer() for a, b in pairs))
 
 
 def why_no_edges(fitted: Fitted) -> str:

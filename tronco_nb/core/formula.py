@@ -41,6 +41,20 @@ def substitute(formula: Formula, meaning: Callable[[str], Formula]) -> Formula:
     return Operation(formula.operator, tuple(substitute(o, meaning) for o in formula.operands))
 
 
+def flatten(formula: Formula) -> Formula:
+    """The same formula with no `or` directly inside an `or`, nor `and` inside an `and`."""
+    if isinstance(formula, str):
+        return formula
+    operands: list[Formula] = []
+    associative = formula.operator in ("and", "or")
+    for operand in map(flatten, formula.operands):
+        if associative and isinstance(operand, Operation) and operand.operator == formula.operator:
+            operands.extend(operand.operands)
+        else:
+            operands.append(operand)
+    return Operation(formula.operator, tuple(operands))
+
+
 def evaluate(formula: Formula, column: Callable[[str], NDArray[Any]]) -> NDArray[np.float64]:
     """The formula's value per sample.
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from tronco_nb.core import options
 from tronco_nb.core.fitted import Fitted
-from tronco_nb.core.formula import Formula, write
+from tronco_nb.core.formula import Formula, flatten, write
 from tronco_nb.core.picture import Picture
 from tronco_nb.render.graph import Edge, Graph, Node, draw_graph
 from tronco_nb.render.numbers import percent
@@ -119,7 +119,7 @@ class GraphBuilder:
             )
         if not self._expand or isinstance(formula, str):
             return self._add(label, Node(label, "Hypothesis", tally, frequency))
-        return self._operator(label, formula, label, tally)
+        return self._operator(label, flatten(formula), label, tally)
 
     def _operator(self, key: object, formula: Formula, name: str = "", tally: str = "") -> int:
         if isinstance(formula, str):

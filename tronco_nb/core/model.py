@@ -174,7 +174,7 @@ class Model:
         Examples
         --------
         >>> model = tn.capri(tn.datasets.lung().select(min_frequency=0.1))
-        >>> print(model.explain("KRAS:Mutation", "BRAF:Mutation"))
+        >>> model.explain("KRAS:Mutation", "BRAF:Mutation")
         There is no edge KRAS:Mutation → BRAF:Mutation. KRAS:Mutation does not raise the ...
         """
         return explanation.explain(self._fitted, source, target)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from tronco_nb.core import options
 from tronco_nb.core.errors import TroncoError
+from tronco_nb.render.markup import plain
 from tronco_nb.render.scene import Scene
-from tronco_nb.render.svg import plain, to_svg
+from tronco_nb.render.svg import to_svg
 
 MAX_PIXELS = 200_000_000
 

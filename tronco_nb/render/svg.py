@@ -1,14 +1,11 @@
 """A scene as SVG."""
 
-import re
 from collections.abc import Iterable, Iterator
-from html import escape
 
 from tronco_nb.render.fonts import FAMILIES
+from tronco_nb.render.markup import plain
 from tronco_nb.render.palette import DARK, PAPER
 from tronco_nb.render.scene import Box, Curve, Placed, Point, Polygon, Rects, Scene, Shape
-
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 # An image cannot see the page's style sheets, but it is told the page's colour scheme.
 _DARK_STYLE = "<style>@media (prefers-color-scheme:dark){%s}</style>" % "".join(  # noqa: UP031
@@ -16,11 +13,6 @@ _DARK_STYLE = "<style>@media (prefers-color-scheme:dark){%s}</style>" % "".join(
     for light, dark in DARK.items()
     for part in ("fill", "stroke")
 )
-
-
-def plain(text: str) -> str:
-    """The user's text, safe inside XML or HTML."""
-    return escape(_NOT_XML.sub("\ufffd", text))
 
 
 def to_svg(scene: Scene, description: str, *, follow_theme: bool = False) -> str:
