@@ -1,5 +1,6 @@
 """Making a cohort and looking at it."""
 
+import io
 import pickle
 
 import numpy as np
@@ -36,7 +37,8 @@ def test_any_spelling_of_zero_and_one(dtype):
         (pd.DataFrame(columns=["A", "B"]), "empty: it has no samples"),
         (pd.DataFrame(index=["a"]), "empty: it has no events"),
         (pd.DataFrame({"A": [0, 1], "B": [1, 2]}), "0 or 1, but 2 stands at sample '1', event 'B'"),
-        (pd.DataFrame({"A": [0.4, -1]}), r"0.4 stands at .*\(and 1 more\).*threshold"),
+        (pd.DataFrame({"A": [0.4, 3]}), r"0.4 stands at .*\(and 1 more\).*threshold"),
+        (pd.DataFrame({"A": [2, -2]}), "one of frame == -2"),
         (pd.DataFrame({"A": [np.inf, 1]}), "inf stands at"),
         (pd.DataFrame({"id": ["p1"], "A": [1]}), "'p1' stands at .*make it the index"),
         (pd.DataFrame({"A": pd.to_datetime(["2020-01-01"])}), "must be 0 or 1"),
@@ -55,6 +57,17 @@ def test_any_spelling_of_zero_and_one(dtype):
 def test_bad_frames(frame, message):
     with refused(message):
         tn.Cohort.from_frame(frame)
+
+
+def test_reading_back_what_was_written():
+    cohort = cohort_of({"A:mut": "110", "B:mut": "011", "8q+": "100"})
+    assert tn.Cohort.from_frame(cohort.to_frame(), labels=True) == cohort
+    with pytest.warns(tn.TroncoWarning, match="labels=True"):
+        assert tn.Cohort.from_frame(cohort.to_frame()).kinds == []
+    text = io.StringIO(cohort.to_frame(two_level=True).to_csv())
+    assert tn.Cohort.from_frame(pd.read_csv(text, header=[0, 1], index_col=0)) == cohort
+    positions = pd.DataFrame({"chr1:10": [1], "chr2:10": [0]})
+    assert tn.Cohort.from_frame(positions).genes == ["chr1:10", "chr2:10"]
 
 
 def test_other_ways_to_go_wrong():

@@ -42,6 +42,17 @@ def test_models_of_different_cohorts():
     comparison = tn.compare(full=full, part=tn.bootstrap(part, 5))
     assert pd.isna(comparison.edges["part confidence"]).tolist() == [False, True]
     assert "The cohorts differ" in prose_of(comparison.plot())
+    assert comparison.summary["log_likelihood"].isna().all()
+
+
+def test_different_bootstraps_are_named():
+    model = tn.capri(chain())
+    with pytest.warns(tn.TroncoWarning, match="different bootstraps"):
+        comparison = tn.compare(
+            a=tn.bootstrap(model, 2), b=tn.bootstrap(model, 3, kind="statistical")
+        )
+    assert "2 nonparametric replicates for a, 3 statistical" in prose_of(comparison.plot())
+    assert comparison.summary["bootstrap"].tolist() == ["nonparametric", "statistical"]
 
 
 def test_models_without_edges():

@@ -26,6 +26,8 @@ def cohort():
         ({}, "A:mut A:amp B:mut C:amp D:mut"),
         ({"genes": "A"}, "A:mut A:amp"),
         ({"genes": {"C", "A:amp"}}, "A:amp C:amp"),
+        ({"events": ["A:amp", "C:amp"], "genes": "A"}, "A:amp"),
+        ({"events": pd.Series({"A:mut": False, "B:mut": True})}, "B:mut"),
         ({"kinds": "amp"}, "A:amp C:amp"),
         ({"min_frequency": 0.25}, "A:mut A:amp B:mut"),
         ({"min_frequency": 0.5}, "B:mut"),
@@ -49,6 +51,23 @@ def test_select_samples(cohort):
     assert early == cohort.select(samples=np.array([True, False, True, False]))
     assert bits_of(cohort.select(samples=["s4", "s1"]))["C:amp"] == "10"
     assert bits_of(cohort.select(samples="s4", min_frequency=0.5)) == {"C:amp": "1"}
+
+
+def test_zeros_and_ones_are_a_mask_even_where_samples_are_numbered():
+    frame = pd.DataFrame({"A": [0, 1, 1, 0, 1]})
+    numbered = tn.Cohort.from_frame(frame)
+    for mask in (frame["A"], frame["A"].tolist()):
+        assert numbered.select(samples=mask).samples.index.tolist() == ["1", "2", "4"]
+    assert numbered.select(samples=[0, 1]).samples.index.tolist() == ["0", "1"]
+
+
+def test_names_that_nearly_match_are_pointed_out(cohort):
+    with pytest.warns(tn.TroncoWarning, match="name 'a', where this cohort has 'A'"):
+        cohort.annotate(pathways={"P": ["a", "B"]})
+    with pytest.warns(tn.TroncoWarning, match="matches only 1 of the 4 samples"):
+        cohort.annotate(stages={"s1": "I", "S2": "I", "S3": "I"})
+    with pytest.warns(tn.TroncoWarning, match="only seem to exclude each other"):
+        cohort.join_events(cohort_of({"E": "1"}, prefix="t"), how="outer")
 
 
 def test_a_gene_list_may_hold_absent_genes_on_request(cohort):
@@ -125,7 +144,8 @@ def test_bad_renames(cohort, options, message):
 
 
 def test_merge(cohort):
-    merged = cohort.merge_events(["C:amp", "A:amp"])
+    with pytest.warns(tn.TroncoWarning, match="'A/C:amp' is not in 'Q'"):
+        merged = cohort.merge_events(["C:amp", "A:amp"])
     assert bits_of(merged) == {"A:mut": "1000", "A/C:amp": "0101", "B:mut": "1110", "D:mut": "0000"}
     assert ("A/C" in merged.pathways["P"], "A/C" in merged.pathways["Q"]) == (True, False)
     assert bits_of(cohort.merge_events("A", kind="any"))["A:any"] == "1100"

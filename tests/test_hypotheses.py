@@ -133,6 +133,7 @@ def test_errors_point_at_the_place(text, message, place):
         ("C", "duplicates the event 'C:mut'"),
         (["A or B", "A xor B"], "'A xor B' duplicates the hypothesis 'A or B'"),
         (tn.Hypothesis("A or B", name="8q+"), "name that is already taken"),
+        (tn.Hypothesis("A or B", name="C"), "name that is already taken"),
         (tn.Hypothesis("A or B", effects="A:mut"), "'A:mut' is part of 'A or B'"),
         (tn.Hypothesis("A or B", causes="Z"), "Among the causes of 'A or B': No gene 'Z'"),
     ],

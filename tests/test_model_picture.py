@@ -6,7 +6,7 @@ import pytest
 
 import tronco_nb as tn
 from tests import oracle
-from tests.builders import SVG, chain, patterns, prose_of, random_frame, refused, texts_of
+from tests.builders import SVG, chain, patterns, prose_of, quietly, random_frame, refused, texts_of
 from tronco_nb.render.layout import Link, layered
 from tronco_nb.render.numbers import p_value, percent
 
@@ -63,6 +63,13 @@ def test_no_edges_still_draws_the_events_and_says_why():
     assert "Of 3 pairs: 3 not seen together more often than by chance." in prose_of(picture)
     weak = tn.capri(patterns(A=9, AB=4, B=2, none=9)).plot()
     assert "1 too weak for the BIC score. score='aic'" in prose_of(weak)
+
+
+def test_events_that_took_no_part_are_not_drawn_as_unlinked():
+    with quietly():
+        picture = tn.capri(tn.Cohort.from_frame(chain().to_frame().assign(E=0))).plot()
+    assert "E" not in texts_of(picture)
+    assert "Took no part, being constant or identical: 'E'." in prose_of(picture)
 
 
 def test_hidden_edges_are_owned_up_to():

@@ -21,7 +21,7 @@ def colors_at(picture):
         for rect in re.findall(r"M([\d.]+) ([\d.]+)h([\d.]+)v([\d.]+)", path.get("d"))
     ]
 
-    def cell(row, sample):
+    def cell(row, sample, reach=8):
         x, middle = texts[sample][0] - 3.3, texts[row][1] - 4
         seen = [
             [
@@ -29,7 +29,7 @@ def colors_at(picture):
                 for left, top, w, h, fill in rects
                 if left <= x < left + w and top <= y < top + h
             ][-1]
-            for y in middle + np.arange(-8, 8.5, 0.5)
+            for y in middle + np.arange(-reach, reach + 0.5, 0.5)
         ]
         return [color for n, color in enumerate(seen) if seen[n - 1 : n] != [color]]
 
@@ -109,6 +109,15 @@ def test_tracks_of_every_type():
     assert texts.index("low") < texts.index("high")
     assert not {"id", "blank"} & set(texts)
     assert "12 more" in texts_of(cohort.plot(annotations=["id", "blank"]))
+
+
+def test_a_value_keeps_its_colour_and_its_block():
+    cohort = cohort_of({"A": "101"}).annotate(stages={"s1": "I", "s2": "II", "s3": "III"})
+    whole, part = colors_at(cohort.plot()), colors_at(cohort.drop(samples="s1").plot())
+    assert whole("stage", "s3", 4) == part("stage", "s3", 4) != part("stage", "s2", 4)
+    many = cohort_of({"A": "1" * 12 + "0" * 12})
+    many = many.annotate(stages={f"s{n + 1}": f"site {n % 12:02}" for n in range(24)})
+    assert columns(many.plot(group_by="stage"))[-4:] == ["s11", "s23", "s12", "s24"]
 
 
 def test_a_genome_wide_cohort_shows_its_top_genes():

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tronco_nb.core import options
 from tronco_nb.core.cohort_view import heading
-from tronco_nb.core.errors import TroncoError, listing
+from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.fitted import Fitted
 from tronco_nb.core.graph_builder import MAX_EDGES, GraphBuilder
 from tronco_nb.core.model import Model, fitted_of
@@ -47,6 +47,8 @@ def compare(*models: Model | Mapping[str, Model] | Iterable[Model], **named: Mod
     fits = [fitted_of(model) for _, model in given]
     names = [name or own for (name, _), own in zip(given, _names(fits), strict=True)]
     refuse_repeats("model names", names, "Name each model once.")
+    if len(kinds := sorted({fit.leading_kind for fit in fits if fit.leading_kind})) > 1:
+        warn(f"Confidences from different bootstraps do not compare: {listing(kinds)}.")
     return Comparison(dict(zip(names, map(Model, fits), strict=True)))
 
 
@@ -109,10 +111,13 @@ class Comparison:
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row per model: its size, log-likelihood and whole-model confidence.
+        """A row per model: its size, log-likelihood, bootstrap and whole-model confidence.
 
-        Likelihoods compare only between models with the same samples and nodes.
+        The likelihoods are missing unless all models have the same data and hypotheses, since
+        otherwise they are likelihoods of different things.
         """
+        first, *others = (fit.nodes for fit in self._fits.values())
+        alike = all(np.array_equal(first.matrix, other.matrix) for other in others)
         rows = {}
         for name, fit in self._fits.items():
             tally = fit.tallies.get(fit.leading_kind or "")
@@ -120,7 +125,9 @@ class Comparison:
                 "samples": fit.samples,
                 "nodes": int(fit.fit.usable.sum()),
                 "edges": int(fit.fit.edges.sum()),
-                "log_likelihood": fit.score_and_likelihood[1],
+                "log_likelihood": fit.score_and_likelihood[1] if alike else np.nan,
+                "bootstrap": fit.leading_kind,
+                "replicates": tally.replicates if tally else 0,
                 "model_confidence": tally.whole / tally.replicates if tally else np.nan,
             }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
@@ -158,9 +165,9 @@ class Comparison:
                     builder.connect(*pair, self._edge(pair, [name], *styles[name]))
 
         notes = []
-        if any(fit.tallies for fit in fits):
+        if source := self._confidence_source():
             notes.append(
-                "On the edges: bootstrap confidence. A shared edge gives each model's in the "
+                f"On the edges: {source}. A shared edge gives each model's in the "
                 "order of the legend, and is as wide as the lowest."
             )
         if len({fit.table.title for fit in fits}) > 1 or len({fit.samples for fit in fits}) > 1:
@@ -191,6 +198,16 @@ class Comparison:
                 found.setdefault(pair, []).append(name)
         return dict(sorted(found.items(), key=lambda item: (-len(item[1]), item[0])))
 
+    def _confidence_source(self) -> str:
+        runs = {
+            name: counted(fit.tallies[fit.leading_kind].replicates, f"{fit.leading_kind} replicate")
+            for name, fit in self._fits.items()
+            if fit.leading_kind
+        }
+        same = len(set(runs.values())) == 1
+        parts = {run if same else f"{run} for {name}": None for name, run in runs.items()}
+        return f"confidence from {', '.join(parts)}" if runs else ""
+
     def _agreement(self) -> str:
         holders = self._holders()
         shared = sum(len(names) == len(self._fits) for names in holders.values())
@@ -219,7 +236,8 @@ class Comparison:
     def __repr__(self) -> str:
         table = self._display_table()
         body = table.to_string(index=False, max_rows=60) if len(table) else listing(self._fits)
-        return f"Comparison: {self._agreement()}\n{body}"
+        heading = " · ".join(filter(None, [self._agreement(), self._confidence_source()]))
+        return f"Comparison: {heading}\n{body}"
 
     def _repr_html_(self) -> str:
         table = self._display_table()

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tronco_nb.core import options
-from tronco_nb.core.errors import TroncoError, listing
+from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.table import EventTable, refuse_repeats
 from tronco_nb.render.palette import hex_color
 
@@ -29,6 +29,12 @@ def by_sample(table: EventTable, option: str, values: Any) -> pd.DataFrame:
             f"{option} names none of the cohort's samples: it has {listing(frame.index, 2)}, "
             f"and the cohort has {listing(table.sample_names, 2)}."
         )
+    if len(matching) < min(len(frame), len(table.matrix) / 2):
+        unused = listing(frame.index[~frame.index.isin(table.sample_names)], 2)
+        warn(
+            f"{option} matches only {len(matching):,} of the {len(table.matrix):,} samples. "
+            f"It has names such as {unused}, and the cohort {listing(table.sample_names, 2)}."
+        )
     refuse_repeats(f"samples in {option}", matching.index, "Keep one row for each.")
     return matching.reindex(table.samples.index)
 
@@ -44,6 +50,7 @@ def annotate(
             options.text("A pathway's name", name): tuple(options.names(f"Pathway {name!r}", genes))
             for name, genes in options.mapping("pathways", pathways).items()
         }
+        _warn_of_case(table, changes["pathways"])
     annotations = table.samples.copy()
     if samples is not None:
         if isinstance(samples, Mapping) or getattr(samples, "name", "") is None:
@@ -56,6 +63,15 @@ def annotate(
     if stages is not None:
         annotations["stage"] = by_sample(table, "stages", stages).iloc[:, 0]
     return replace(table, samples=annotations, **changes)
+
+
+def _warn_of_case(table: EventTable, pathways: Mapping[str, tuple[str, ...]]) -> None:
+    """A pathway may list genes that the cohort lacks, but a near miss is a slip."""
+    folded = {gene.casefold(): gene for gene in table.by_gene}
+    near = [g for genes in pathways.values() for g in genes if g.strip().casefold() in folded]
+    if slips := [gene for gene in near if gene not in table.by_gene]:
+        meant = listing(folded[gene.strip().casefold()] for gene in slips)
+        warn(f"The pathways name {listing(slips)}, where this cohort has {meant}.")
 
 
 def _colors(table: EventTable, colors: Any) -> dict[str, str]:

@@ -37,7 +37,9 @@ class Cohort:
         self._table = table
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame, *, kind: str | None = None) -> "Cohort":
+    def from_frame(
+        cls, frame: pd.DataFrame, *, kind: str | None = None, labels: bool | None = None
+    ) -> "Cohort":
         """Make a cohort from a table of 0 and 1, or of False and True.
 
         Parameters
@@ -47,6 +49,10 @@ class Cohort:
             Names are kept as text. Missing values are refused.
         kind
             The kind of alteration of all plain columns.
+        labels
+            If True, plain columns are event labels, as `to_frame` writes them, and are split
+            into gene and kind at the first colon. If False they are genes. By default they are
+            genes too, with a warning if they look like labels.
 
         Examples
         --------
@@ -54,7 +60,7 @@ class Cohort:
         >>> tn.Cohort.from_frame(frame, kind="Mutation").events["count"].to_dict()
         {'KRAS:Mutation': 2, 'TP53:Mutation': 1}
         """
-        return cls(table_from_frame(frame, kind))
+        return cls(table_from_frame(frame, kind, labels))
 
     def to_frame(self, *, two_level: bool = False) -> pd.DataFrame:
         """The 0/1 table, a row per sample and a column per event label.
@@ -133,6 +139,7 @@ class Cohort:
         self,
         *,
         genes: Names | None = None,
+        events: Names | None = None,
         kinds: Kinds | None = None,
         samples: Samples | None = None,
         min_frequency: float | None = None,
@@ -145,7 +152,9 @@ class Cohort:
         Parameters
         ----------
         genes
-            Genes or event labels.
+            Genes, with all their events. Event labels serve too.
+        events
+            Event labels, or a mask such as ``cohort.events["count"] >= 3``.
         kinds
             Kinds of alteration.
         samples
@@ -154,7 +163,7 @@ class Cohort:
             Keep the genes altered in strictly more than this share of the chosen samples,
             counting all of a gene's chosen kinds together.
         keep
-            Genes or labels to add back after `genes` and `min_frequency`.
+            Genes or labels to add back after `genes`, `events` and `min_frequency`.
         drop
             Genes or labels to remove, last of all.
         ignore_missing
@@ -168,6 +177,7 @@ class Cohort:
         table = selection.select(
             self._table,
             genes=genes,
+            events=events,
             kinds=kinds,
             samples=samples,
             min_frequency=min_frequency,
@@ -180,7 +190,10 @@ class Cohort:
     def drop(
         self, *, genes: Names = (), events: Names = (), kinds: Kinds = (), samples: Samples = ()
     ) -> "Cohort":
-        """Remove genes, events (by label), kinds or samples."""
+        """Remove genes, events (by label), kinds or samples.
+
+        Each option removes all that it names. For one kind of one gene, give the event's label.
+        """
         return Cohort(
             selection.drop(self._table, genes=genes, events=events, kinds=kinds, samples=samples)
         )

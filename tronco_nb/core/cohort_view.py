@@ -3,6 +3,8 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from tronco_nb.core import options
 from tronco_nb.core.errors import TroncoError
@@ -13,7 +15,7 @@ from tronco_nb.render.numbers import counted, percent
 from tronco_nb.render.oncoprint import Oncoprint, Row, draw_oncoprint, exclusivity_order
 from tronco_nb.render.page import Caption
 from tronco_nb.render.palette import pathway_marks
-from tronco_nb.render.tracks import Track, suits_a_track, track
+from tronco_nb.render.tracks import Track, is_number, suits_a_track, track
 
 MAX_ROWS = 500
 MAX_NAMED_SAMPLES = 1_000
@@ -51,7 +53,9 @@ def oncoprint(
     order = np.arange(samples)
     if sort:
         order = exclusivity_order(shown, -table.matrix.sum(axis=1), np.array(table.sample_names))
-    blocks = np.zeros(samples, dtype=np.intp) if group_by is None else tracks[0].codes
+    blocks = np.zeros(samples, dtype=np.intp)
+    if group_by is not None:
+        blocks = _blocks(table.annotation(group_by), tracks[0])
     notes = []
     if len(shown) < total:
         notes.append(
@@ -112,10 +116,15 @@ def _tracks(table: EventTable, annotations: Any, group_by: Any) -> list[Track]:
     if group_by is not None:
         table.annotation(group_by)
         names = list(dict.fromkeys([group_by, *names]))
-    tracks: list[Track] = []
-    for name in names:
-        tracks.append(track(str(name), table.annotation(name), sum(len(t.levels) for t in tracks)))
-    return tracks
+    return [track(str(n), table.annotation(n), table.shades.get(str(n), {})) for n in names]
+
+
+def _blocks(values: pd.Series, drawn: Track) -> NDArray[np.intp]:
+    """A block per range of numbers, and otherwise per value, also where values share a colour."""
+    if is_number(values):
+        return drawn.codes
+    _, within = np.unique(np.array(values.map(str), dtype=str), return_inverse=True)
+    return drawn.codes * len(values) + within * values.notna().to_numpy()
 
 
 def _summary(table: EventTable) -> str:

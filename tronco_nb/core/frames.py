@@ -1,5 +1,7 @@
 """A DataFrame to an event table, refusing anything that is not plainly 0 or 1."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from tronco_nb.core import options
-from tronco_nb.core.errors import TroncoError
+from tronco_nb.core.errors import TroncoError, warn
 from tronco_nb.core.table import Event, EventTable, Matrix, label_of
 
 
-def table_from_frame(frame: object, kind: str | None) -> EventTable:
+def table_from_frame(frame: object, kind: str | None, labels: bool | None) -> EventTable:
     if not isinstance(frame, pd.DataFrame):
         raise TroncoError(
             "A cohort is made from a pandas DataFrame with a row per sample, "
@@ -20,6 +22,10 @@ def table_from_frame(frame: object, kind: str | None) -> EventTable:
     if frame.index.nlevels > 1:
         raise TroncoError("The rows have several index levels. Keep one: the sample's name.")
     events = _events(frame.columns, kind)
+    if frame.columns.nlevels == 1 and kind is None:
+        events = _from_labels(events, labels)
+    elif labels:
+        raise TroncoError("labels=True is for plain columns, and takes the place of kind=.")
     samples = sample_frame(frame.index)
     return EventTable(_matrix(frame, events), events, samples)
 
@@ -54,9 +60,29 @@ def _events(columns: pd.Index, kind: str | None) -> tuple[Event, ...]:
         kinds = ["" if kind is None else options.text("kind", kind)] * len(genes)
     elif kind is None:
         kinds = ["" if _blank(name) else str(name) for name in columns.get_level_values(1)]
+        # What pandas.read_csv makes of an empty cell in the second header row.
+        kinds = [re.sub(r"^Unnamed: \d+_level_1$", "", name) for name in kinds]
     else:
         raise TroncoError("The columns already name their kinds, so leave out kind=.")
     return tuple(zip(genes, kinds, strict=True))
+
+
+def _from_labels(events: tuple[Event, ...], labels: bool | None) -> tuple[Event, ...]:
+    parts = [name.partition(":") for name, _ in events]
+    if labels is None:
+        endings = Counter(kind for _, _, kind in parts if kind[:1].isalpha())
+        if max(endings.values(), default=0) > 1:
+            example = next(name for name, _ in events if ":" in name)
+            warn(
+                f"Columns such as {example!r} are taken as genes with no kind. Pass labels=True "
+                "to split them into gene and kind, or labels=False to keep them whole."
+            )
+    elif options.flag("labels", labels):
+        return tuple(
+            (gene, kind) if gene and kind else (gene + colon + kind, "")
+            for gene, colon, kind in parts
+        )
+    return events
 
 
 def _matrix(frame: pd.DataFrame, events: tuple[Event, ...]) -> Matrix:
@@ -82,9 +108,17 @@ def _matrix(frame: pd.DataFrame, events: tuple[Event, ...]) -> Matrix:
     other = ~(ones | zeros)
     if other.any():
         value, place = first(other)
+        shown, advice = str(value), "Apply a threshold first, as in frame > 0."
         if isinstance(value, str):
-            shown, advice = repr(value), "If that column names the samples, make it the index."
-        else:
-            shown, advice = str(value), "Apply a threshold first, as in frame > 0."
+            shown = repr(value)
+            advice = (
+                "If that column names the samples, make it the index. "
+                "If it holds calls, compare them first, as in frame == 'MUT'."
+            )
+        elif values.dtype != object and (values < 0).any():
+            advice = (
+                "For copy number, make one cohort of frame == 2 and one of frame == -2, "
+                "each with its kind, and use join_events."
+            )
         raise TroncoError(f"Values must be 0 or 1, but {shown} stands at {place}. {advice}")
     return np.asarray(ones, dtype=bool)

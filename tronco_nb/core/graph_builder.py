@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from tronco_nb.core import options
+from tronco_nb.core.errors import listing
 from tronco_nb.core.fitted import Fitted
 from tronco_nb.core.formula import Formula, flatten, write
 from tronco_nb.core.picture import Picture
@@ -64,7 +65,11 @@ class GraphBuilder:
             self._edges.append(edge)
 
         heading = "" if self._wanted else why_empty
-        loose = [label for label in self._owners if label not in self._numbers]
+        aside = [n for n, m in self._owners.items() if not m.fit.usable[m.nodes.positions[n]]]
+        if aside:
+            note = f"Took no part, being constant or identical: {listing(sorted(aside))}."
+            caption = replace(caption, notes=[*caption.notes, note])
+        loose = [label for label in self._owners if label not in {*self._numbers, *aside}]
         if loose and (self._isolated or not self._wanted):
             loose.sort(
                 key=lambda label: (self._formula(label) is not None, -self._count(label), label)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tronco_nb.core import options
-from tronco_nb.core.errors import TroncoError, listing
+from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.frames import sample_frame
 from tronco_nb.core.table import Event, EventTable, Matrix, label_of, refuse_repeats
 
@@ -42,15 +42,18 @@ def _agree(
     how = options.choice("how", how, ["exact", "inner", "outer"])
     every = list(dict.fromkeys(key for keys in lists for key in keys))
     shared = set(every).intersection(*lists)
+    if not shared:
+        firsts = listing(show(keys[0]) for keys in lists)
+        message = f"The cohorts have no {what} in common. Their first are {firsts}."
+        if how != "outer":
+            raise TroncoError(f"{message} Use rename to make the names match.")
+        warn(f"{message} Joined so, their events only seem to exclude each other.")
     if how == "exact" and len(shared) < len(every):
         odd = listing((show(key) for key in every if key not in shared), 4)
         raise TroncoError(
             f"The cohorts have different {what}: not all have {odd}. Pass how='inner' to keep "
             f"the {len(shared):,} that all have, or how='outer' to count the rest as not altered."
         )
-    if how == "inner" and not shared:
-        firsts = listing(show(keys[0]) for keys in lists)
-        raise TroncoError(f"The cohorts have no {what} in common. Their first are {firsts}.")
     return every if how == "outer" else [key for key in every if key in shared]
 
 

@@ -60,7 +60,8 @@ class Ledger:
             return "holds in every sample"
         if key in self._seen:
             return f"duplicates {self._seen[key]}: they hold in exactly the same samples"
-        if hypothesis.name in self._names:
+        borrowed = hypothesis.name in self._table.by_gene and hypothesis.name != hypothesis.formula
+        if hypothesis.name in self._names or borrowed:
             return "has a name that is already taken"
         self._names.add(hypothesis.name)
         self._seen[key] = f"the hypothesis {hypothesis.name!r}"

@@ -111,6 +111,8 @@ def summary(fitted: Fitted) -> str:
     parts = [counted(fitted.samples, "sample"), counted(len(fitted.table.events), "event")]
     if fitted.hypotheses:
         parts.append(counted(len(fitted.hypotheses), "hypothesis", "hypotheses"))
+    if aside := int((~fitted.fit.usable).sum()):
+        parts[1] += f" ({aside:,} set aside)"
     return " · ".join([fitted.method_name, *parts, counted(int(fitted.fit.edges.sum()), "edge")])
 
 

@@ -5,6 +5,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tronco_nb.core.errors import TroncoError, listing
 
@@ -53,6 +54,8 @@ def names(option: str, value: object) -> list[str]:
         return [str(value)]
     if not isinstance(value, Iterable):
         raise TroncoError(f"{option} must be a name or a list of names, not {value!r}.")
+    if isinstance(value, pd.Series) and pd.api.types.is_bool_dtype(value):
+        value = value.index[value.fillna(False)]  # a mask, such as cohort.events["count"] > 3
     found = list(dict.fromkeys(str(item) for item in value))
     return sorted(found) if isinstance(value, set | frozenset) else found
 

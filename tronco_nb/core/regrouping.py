@@ -88,6 +88,11 @@ def merge_events(table: EventTable, events: Any, *, gene: Any, kind: Any) -> Eve
         name: tuple(dict.fromkeys([*members, target[0]])) if set(genes) <= set(members) else members
         for name, members in table.pathways.items()
     }
+    if left := [n for n, held in pathways.items() if {*genes} & {*held} and target[0] not in held]:
+        warn(
+            f"The merged event {label_of(*target)!r} is not in {listing(left)}, "
+            "since only some of its genes were."
+        )
     targets = [target if column in columns else event for column, event in enumerate(table.events)]
     return replace(_merged(table, targets), pathways=pathways)
 

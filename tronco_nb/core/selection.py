@@ -29,24 +29,34 @@ def present(table: EventTable, names: list[str]) -> list[str]:
 
 
 def sample_rows(table: EventTable, samples: Any) -> list[int]:
-    """The rows that a list of names, or a true/false mask, stands for."""
-    if isinstance(samples, Iterable) and not isinstance(samples, str | set | pd.Series):
+    """The rows that a list of names, or a mask of true and false or of 0 and 1, stands for."""
+    if isinstance(samples, pd.Series) and _is_mask(samples, len(samples)):
+        chosen = samples.index[samples.fillna(False).astype(bool)]
+        return sorted(table.find_samples(map(str, chosen)))
+    if isinstance(samples, Iterable) and not isinstance(samples, str | set | pd.Index):
         samples = list(samples)
-    if isinstance(samples, pd.Series) and pd.api.types.is_bool_dtype(samples):
-        return sorted(table.find_samples(map(str, samples.index[samples.fillna(False)])))
-    if isinstance(samples, list) and samples and np.asarray(samples).dtype == bool:
-        if len(samples) != len(table.matrix):
-            raise TroncoError(
-                f"The mask has {len(samples)} values for {len(table.matrix)} samples."
-            )
-        return [row for row, wanted in enumerate(samples) if wanted]
+        if samples and _is_mask(pd.Series(samples), len(table.matrix)):
+            if len(samples) != len(table.matrix):
+                raise TroncoError(
+                    f"The mask has {len(samples)} values for {len(table.matrix)} samples."
+                )
+            return [row for row, wanted in enumerate(samples) if wanted]
     return table.find_samples(options.names("samples", samples))
+
+
+def _is_mask(values: pd.Series, size: int) -> bool:
+    """Numbers are names, unless there is a 0 or a 1 for each of more than two samples."""
+    if pd.api.types.is_bool_dtype(values):
+        return True
+    numeric = pd.api.types.is_numeric_dtype(values)
+    return numeric and len(values) == size > 2 and bool(values.isin([0, 1]).all())
 
 
 def select(
     table: EventTable,
     *,
     genes: Any,
+    events: Any,
     kinds: Any,
     samples: Any,
     min_frequency: Any,
@@ -64,6 +74,8 @@ def select(
     if kinds is not None:
         eligible = set(table.find_kinds(kind_names("kinds", kinds)))
     chosen = eligible if genes is None else eligible & named("genes", genes)
+    if events is not None:
+        chosen = chosen & named("events", events)
     reason = "no event fits all of the selection"
     if min_frequency is not None and chosen:
         threshold = options.fraction("min_frequency", min_frequency)

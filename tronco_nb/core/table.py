@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from tronco_nb.core.errors import TroncoError, listing, suggestion
 from tronco_nb.render.palette import kind_colors
+from tronco_nb.render.tracks import annotation_colors
 
 Matrix = NDArray[np.bool_]
 Event = tuple[str, str]
@@ -37,6 +38,8 @@ class EventTable:
     title: str = ""
     colors: Mapping[str, str] = field(default_factory=dict)
     pathways: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    shades: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """The colour of each value of each annotation that has few."""
 
     def __post_init__(self) -> None:
         if 0 in self.matrix.shape:
@@ -53,6 +56,7 @@ class EventTable:
         self.matrix.flags.writeable = False
         # Colours are fixed now and handed on, so a kind keeps its colour through every edit.
         object.__setattr__(self, "colors", kind_colors(self.by_kind, self.colors))
+        object.__setattr__(self, "shades", annotation_colors(self.samples, self.shades))
 
     @cached_property
     def labels(self) -> list[str]:

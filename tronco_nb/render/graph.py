@@ -8,7 +8,7 @@ from tronco_nb.render.fonts import shorten, text_width, wrap
 from tronco_nb.render.layout import Link, Route, layered
 from tronco_nb.render.numbers import percent
 from tronco_nb.render.page import MIN_WIDTH, Caption, Legend, key, page, paragraph
-from tronco_nb.render.palette import CARD, EMPTY, FAINT, INK, MUTED, RULE
+from tronco_nb.render.palette import CARD, EMPTY, FAINT, INK, MUTED, PAPER, RULE
 from tronco_nb.render.scene import Box, Curve, Point, Polygon, Scene, Text, disc, flow, line, mark
 
 _MEMBER_DASH = (2, 2.5)
@@ -144,7 +144,9 @@ def _network(graph: Graph, cards: Sequence[Scene], linked: list[int]) -> Scene:
             y += _LINE * (n - (len(edge.labels) - 1) / 2)
             leading = n == 0 and edge.confidence is not None
             fill = edge.color or (INK if leading else MUTED)
-            scene.add(Text(x, y, text, 10.5, fill, "middle", bold=leading))
+            label = Text(x, y, text, 10.5, fill, "middle", bold=leading)
+            # Backed, so that another edge passing by does not strike it through.
+            scene.add(Box((x - label.width / 2, y - 5, label.width, 10), 3, PAPER), label)
     return scene
 
 

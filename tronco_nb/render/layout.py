@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from tronco_nb.render.scene import Point
 
 Size = tuple[float, float]
@@ -86,6 +88,23 @@ def _dot(sizes: Sequence[Size], links: Sequence[Link], direction: str) -> Layout
         found = graph.get_edge(link.source, link.target, str(number)).attr
         points = [point(text) for text in found["pos"].split()]
         tip = points.pop(0) if link.arrow else None
-        routes.append(Route(points, tip, point(found["lp"]) if link.label else None))
+        label = _beside(points, point(found["lp"]), link.label) if link.label else None
+        routes.append(Route(points, tip, label))
     graph.close()
     return Layout(right - left, top - bottom, centres, routes)
+
+
+def along(points: Sequence[Point], steps: int = 16) -> list[Point]:
+    """Points on a curve of cubic Bézier segments, `steps` to each."""
+    t = np.linspace(0, 1, steps + 1)[:-1, None]
+    weights = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    segments = [weights @ points[start : start + 4] for start in range(0, len(points) - 1, 3)]
+    return [*((x, y) for x, y in np.vstack(segments).tolist()), points[-1]]
+
+
+def _beside(curve: Sequence[Point], centre: Point, size: Size) -> Point:
+    """Bring a label up to its edge, which Graphviz may have straightened away from it."""
+    offsets = np.subtract(along(curve), centre)
+    gaps = np.sign(offsets) * np.maximum(np.abs(offsets) - np.divide(size, 2), 0)
+    dx, dy = gaps[np.argmin(np.hypot(*gaps.T))].tolist()
+    return centre[0] + dx, centre[1] + dy
