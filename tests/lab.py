@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import contextmanager
 
+import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -36,6 +37,7 @@ class Lab:
         )
         page = self.browser.new_page(viewport={"width": width, "height": height})
         page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", lambda note: note.type == "error" and self.errors.append(note.text))
         page.goto(
             f"{self.address}doc/workspaces/{secrets.token_hex(4)}/tree/{name}?token={self.token}"
         )
@@ -43,6 +45,22 @@ class Lab:
         expect(page.locator("#jupyterlab-splash")).to_have_count(0)
         page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft())")
         return page
+
+    def run(self, name, cells, *, upto=None, **options):
+        """Open a new notebook of these cells, and run the first `upto` of them."""
+        notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)])
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        nbformat.write(notebook, self.folder / name)
+        page = self.open(name, **options)
+        for number in range(len(cells[:upto])):
+            self.run_cell(page, number)
+        return page
+
+    def run_cell(self, page, number):
+        """Run one cell to its end, and return its outputs."""
+        page.evaluate("n => { jupyterapp.shell.currentWidget.content.activeCellIndex = n }", number)
+        self.command(page, "notebook:run-cell")
+        return page.locator(".jp-CodeCell .jp-Cell-outputArea").nth(number)
 
     @staticmethod
     def command(page, name):

@@ -8,8 +8,6 @@ from nbclient import NotebookClient
 
 from tests.study_data import use_local_copies
 
-SPENT_PROGRESS_BAR = {"text/plain": ""}
-
 
 def refresh(path):
     notebook = nbformat.read(path, as_version=4)
@@ -22,8 +20,10 @@ def refresh(path):
     )
     client.execute()
     for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.outputs = [out for out in cell.outputs if out.get("data") != SPENT_PROGRESS_BAR]
+        if cell.cell_type == "code":  # live views and spent progress bars have no text
+            cell.outputs = [
+                out for out in cell.outputs if out.get("data", {}).get("text/plain") != ""
+            ]
     notebook.metadata.language_info = {"name": "python"}
     nbformat.write(notebook, path)
 

@@ -4,20 +4,11 @@ import io
 import shutil
 from pathlib import Path
 
-import nbformat
 import pytest
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
-from tests.lab import running_lab
-
 QUICKSTART = Path(__file__).parents[1] / "notebooks" / "01_quickstart.ipynb"
-
-
-@pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    with running_lab(tmp_path_factory.mktemp("lab")) as running:
-        yield running
 
 
 @pytest.mark.parametrize("theme", ["Light", "Dark"])
@@ -25,13 +16,14 @@ def test_an_untrusted_notebook_shows_its_pictures_in_the_theme(lab, theme):
     shutil.copy(QUICKSTART, lab.folder / f"{theme}.ipynb")
     page = lab.open(f"{theme}.ipynb", theme=theme)
     pictures = page.locator(".jp-OutputArea img.tronco-picture")
-    expect(pictures).to_have_count(QUICKSTART.read_text(encoding="utf-8").count("tronco-picture"))
+    expect(pictures).to_have_count(
+        QUICKSTART.read_text(encoding="utf-8").count('class=\\"tronco-picture')
+    )
     for picture in pictures.all():
         assert picture.evaluate("image => image.naturalWidth") > 500
     brightness = imread(io.BytesIO(pictures.nth(2).screenshot()))[..., :3].mean(axis=2)
     assert (brightness.mean() > 0.5) == (theme == "Light")
     assert brightness.max() - brightness.min() > 0.7
-    page.close()
 
 
 def test_a_bootstrap_shows_progress_and_can_be_interrupted(lab):
@@ -40,11 +32,8 @@ def test_a_bootstrap_shows_progress_and_can_be_interrupted(lab):
         "model = tn.bootstrap(model, 1_000_000, n_jobs=2)",
         "tn.bootstrap(model, 4, n_jobs=2).bootstraps.replicates.item(), model.bootstraps.empty",
     ]
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-    nbformat.write(notebook, lab.folder / "interrupt.ipynb")
-    page = lab.open("interrupt.ipynb")
-    lab.command(page, "notebook:run-cell-and-select-next")
+    page = lab.run("interrupt.ipynb", cells, upto=1)
+    lab.command(page, "notebook:move-cursor-down")
     page.keyboard.press("Shift+Enter")
     expect(page.locator(".jp-OutputArea .progress")).to_be_visible()
     lab.command(page, "notebook:interrupt-kernel")
@@ -55,4 +44,3 @@ def test_a_bootstrap_shows_progress_and_can_be_interrupted(lab):
     expect(outputs.nth(2)).to_contain_text("(4, True)")
     lab.command(page, "docmanager:save")
     assert "widget-view" not in (lab.folder / "interrupt.ipynb").read_text(encoding="utf-8")
-    page.close()

@@ -7,6 +7,9 @@
 True
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from tronco_nb import datasets
 from tronco_nb.analysis.bootstrap import bootstrap
 from tronco_nb.analysis.comparison import Comparison, compare
@@ -19,16 +22,26 @@ from tronco_nb.core.picture import Picture
 from tronco_nb.inference.capri import capri
 from tronco_nb.inference.trees import caprese, oncotree
 
+if TYPE_CHECKING:
+    from tronco_nb.widgets.cohort_view import CohortView
+    from tronco_nb.widgets.composer import HypothesisComposer
+    from tronco_nb.widgets.selector import EventSelector
+    from tronco_nb.widgets.workbench import Workbench
+
 __version__ = "0.1.0"
 
 __all__ = [
     "Cohort",
+    "CohortView",
     "Comparison",
+    "EventSelector",
     "Hypothesis",
+    "HypothesisComposer",
     "Model",
     "Picture",
     "TroncoError",
     "TroncoWarning",
+    "Workbench",
     "bootstrap",
     "caprese",
     "capri",
@@ -38,3 +51,21 @@ __all__ = [
     "group_hypotheses",
     "oncotree",
 ]
+
+# Loaded on first use, so that a script does not wait for the widget libraries.
+_WIDGETS = {
+    "CohortView": "cohort_view",
+    "EventSelector": "selector",
+    "HypothesisComposer": "composer",
+    "Workbench": "workbench",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _WIDGETS:
+        raise AttributeError(f"module 'tronco_nb' has no attribute {name!r}")
+    return getattr(import_module(f"tronco_nb.widgets.{_WIDGETS[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

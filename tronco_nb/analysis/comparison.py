@@ -167,8 +167,8 @@ class Comparison:
         notes = []
         if source := self._confidence_source():
             notes.append(
-                f"On the edges: {source}. A shared edge gives each model's in the "
-                "order of the legend, and is as wide as the lowest."
+                f"{source[0].upper()}{source[1:]}. A shared edge is labelled for each model in the "
+                "order of the legend, and is as wide as its lowest confidence."
             )
         if len({fit.table.title for fit in fits}) > 1 or len({fit.samples for fit in fits}) > 1:
             notes.append(
@@ -188,7 +188,9 @@ class Comparison:
         values = [_confidence(self._fits[name], pair) for name in names]
         known = [value for value in values if value is not None]
         label = " / ".join("–" if value is None else percent(value) for value in values)
-        return Edge(0, 0, [label] if known else [], min(known, default=None), color, dash)
+        return Edge(
+            0, 0, [label] if known else [], min(known, default=None), color, dash, models=names
+        )
 
     def _holders(self) -> dict[Pair, list[str]]:
         found: dict[Pair, list[str]] = {}
@@ -245,6 +247,11 @@ class Comparison:
         if len(table) and any(fit.tallies for fit in self._fits.values()):
             html += "<small>✓ chosen; in brackets, the confidence of an edge not chosen.</small>"
         return block(self.plot()._repr_html_() + html)
+
+    def _ipython_display_(self) -> None:
+        from tronco_nb.widgets.display import show
+
+        show(self)
 
 
 def _confidence(fit: Fitted, pair: Pair) -> float | None:

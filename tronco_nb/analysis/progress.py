@@ -48,7 +48,7 @@ class _Bar:
             from IPython.display import DisplayHandle
 
             self._bar = tqdm(initial=done, display=False, **self._options)
-            self._output = DisplayHandle()  # type: ignore[no-untyped-call]
+            self._output = DisplayHandle()
             self._output.display(self._bar.container)
         else:
             self._bar = tqdm(initial=done, disable=None, **self._options)  # not into log files

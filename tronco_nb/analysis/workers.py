@@ -36,8 +36,7 @@ def run(
 
     Any exception, an interrupt included, stops the workers and closes the bar on its way out.
     """
-    with reporter(progress, total, title) as report, catch_warnings():
-        filterwarnings("ignore", ".*tasks.*(cancelled|not used)", module="joblib")
+    with reporter(progress, total, title) as report:
         done = 0
         try:
             with closing(_results(job, total, n_jobs)) as results:
@@ -64,4 +63,11 @@ def _results(
         from joblib import Parallel, delayed
 
         parallel = Parallel(n_jobs=n_jobs, return_as="generator")
-        yield from parallel(delayed(job)(number) for number in range(done, total))
+        results = parallel(delayed(job)(number) for number in range(done, total))
+        try:
+            for result in results:  # noqa: UP028 (`yield from` would close it, with a warning)
+                yield result
+        finally:
+            with catch_warnings():
+                filterwarnings("ignore", ".*tasks.*(cancelled|not used)", module="joblib")
+                results.close()

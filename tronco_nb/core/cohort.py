@@ -380,6 +380,11 @@ class Cohort:
     def _repr_html_(self) -> str:
         return self.plot()._repr_html_()
 
+    def _ipython_display_(self) -> None:
+        from tronco_nb.widgets.display import show
+
+        show(self)
+
 
 def table_of(cohort: object) -> EventTable:
     """A cohort's data, for the package's own functions."""

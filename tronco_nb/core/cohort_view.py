@@ -12,7 +12,7 @@ from tronco_nb.core.hypothesis import as_hypotheses, column_of, resolve
 from tronco_nb.core.picture import Picture
 from tronco_nb.core.table import EventTable
 from tronco_nb.render.numbers import counted, percent
-from tronco_nb.render.oncoprint import Oncoprint, Row, draw_oncoprint, exclusivity_order
+from tronco_nb.render.oncoprint import Oncoprint, Row, exclusivity_order
 from tronco_nb.render.page import Caption
 from tronco_nb.render.palette import pathway_marks
 from tronco_nb.render.tracks import Track, is_number, suits_a_track, track
@@ -78,7 +78,7 @@ def oncoprint(
         table.sample_names if named else None,
         options.whole("width", width, 400, 20_000),
     )
-    return Picture(draw_oncoprint(data), str(caption))
+    return Picture(data)
 
 
 def heading(table: EventTable, title: Any, otherwise: str) -> str:

@@ -3,11 +3,14 @@
 import difflib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from types import FrameType
 
 _PACKAGE = str(Path(__file__).parent.parent)
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class TroncoError(ValueError):
@@ -20,11 +23,25 @@ class TroncoWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Warn from the user's own line, however deep in the package the cause was found."""
+    if (collected := _COLLECTED.get()) is not None:
+        collected.append(message)
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and Path(frame.f_code.co_filename).is_relative_to(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, TroncoWarning, stacklevel=level)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings, where ``catch_warnings`` would take every thread's."""
+    collected: list[str] = []
+    token = _COLLECTED.set(collected)
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)
 
 
 def listing(names: Iterable[object], limit: int = 6, last: str = "and") -> str:

@@ -9,7 +9,8 @@ from tronco_nb.core.errors import listing
 from tronco_nb.core.fitted import Fitted
 from tronco_nb.core.formula import Formula, flatten, write
 from tronco_nb.core.picture import Picture
-from tronco_nb.render.graph import Edge, Graph, Node, draw_graph
+from tronco_nb.render.cards import Node
+from tronco_nb.render.graph import Edge, Graph
 from tronco_nb.render.numbers import percent
 from tronco_nb.render.page import Caption
 from tronco_nb.render.palette import kind_colors, pathway_marks
@@ -34,10 +35,8 @@ class GraphBuilder:
         for model in models:
             self._owners = dict.fromkeys(model.nodes.labels, model) | self._owners
             colors = dict(model.table.colors) | colors
-            for name, genes in (
-                model.table.pathways.items() if options.flag("pathways", pathways) else ()
-            ):
-                self._pathways.setdefault(name, genes)
+            if options.flag("pathways", pathways):
+                self._pathways = dict(model.table.pathways) | self._pathways
         self._colors = kind_colors(colors, colors)
         self._kinds: set[str] = set()
         self._nodes: list[Node] = []
@@ -69,7 +68,7 @@ class GraphBuilder:
         if aside:
             note = f"Took no part, being constant or identical: {listing(sorted(aside))}."
             caption = replace(caption, notes=[*caption.notes, note])
-        loose = [label for label in self._owners if label not in {*self._numbers, *aside}]
+        loose = list(self._owners.keys() - {*self._numbers, *aside})
         if loose and (self._isolated or not self._wanted):
             loose.sort(
                 key=lambda label: (self._formula(label) is not None, -self._count(label), label)
@@ -91,10 +90,7 @@ class GraphBuilder:
             heading,
             series or {},
         )
-        return Picture(
-            draw_graph(graph),
-            " ".join(filter(None, [str(caption), why_empty * (not self._wanted)])),
-        )
+        return Picture(graph)
 
     def _count(self, label: str) -> int:
         model = self._owners[label]
@@ -106,7 +102,7 @@ class GraphBuilder:
 
     def _add(self, key: object, node: Node) -> int:
         self._numbers[key] = len(self._nodes)
-        self._nodes.append(node)
+        self._nodes.append(replace(node, label=key) if isinstance(key, str) else node)
         return self._numbers[key]
 
     def _node(self, label: str) -> int:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tronco_nb.core import options
 from tronco_nb.core.errors import TroncoError
-from tronco_nb.core.formula import Formula, combine, evaluate, substitute, write
+from tronco_nb.core.formula import Formula, combine, evaluate, names_in, substitute, write
 from tronco_nb.core.parser import error_at_name, parse
 from tronco_nb.core.table import EventTable, Matrix
 
@@ -141,3 +141,10 @@ def resolve(hypothesis: Hypothesis, table: EventTable) -> Formula:
 
 def column_of(resolved: Formula, table: EventTable) -> Matrix:
     return evaluate(resolved, lambda label: table.matrix[:, table.by_label[label]]) > 0
+
+
+def coverage(hypothesis: Hypothesis, table: EventTable) -> tuple[int, int, int]:
+    """How many samples it holds in, have any of the names in it, and have two or more of them."""
+    holds = column_of(resolve(hypothesis, table), table)
+    present = table.any_of(map(table.find, set(names_in(hypothesis._tree)))).sum(axis=1)
+    return int(holds.sum()), int((present > 0).sum()), int((present > 1).sum())

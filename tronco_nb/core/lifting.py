@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Ledger:
     """The columns met so far, to say why a further hypothesis cannot join them."""
 
     def __init__(self, table: EventTable) -> None:
-        self._table = table
+        self.table = table
         self._names = set(table.labels)
         self._seen = {
             column.tobytes(): f"the event {label!r}"
@@ -60,7 +61,7 @@ class Ledger:
             return "holds in every sample"
         if key in self._seen:
             return f"duplicates {self._seen[key]}: they hold in exactly the same samples"
-        borrowed = hypothesis.name in self._table.by_gene and hypothesis.name != hypothesis.formula
+        borrowed = hypothesis.name in self.table.by_gene and hypothesis.name != hypothesis.formula
         if hypothesis.name in self._names or borrowed:
             return "has a name that is already taken"
         self._names.add(hypothesis.name)
@@ -68,30 +69,40 @@ class Ledger:
         return None
 
 
+class Lifted(NamedTuple):
+    formula: Formula
+    column: Matrix
+    causes: set[str]
+    effects: set[str]
+
+
+def lift_one(ledger: Ledger, hypothesis: Hypothesis) -> Lifted:
+    """Enter a hypothesis in the ledger, or raise the reason why a model could not take it."""
+    table = ledger.table
+    formula = resolve(hypothesis, table)
+    column, inside = column_of(formula, table), set(names_in(formula))
+    causes = _partners(table, hypothesis, "cause", hypothesis.causes, inside)
+    effects = _partners(table, hypothesis, "effect", hypothesis.effects, inside)
+    if reason := ledger.admit(hypothesis, column):
+        raise TroncoError(f"The hypothesis {hypothesis.name!r} {reason}. Change or remove it.")
+    return Lifted(formula, column, causes, effects)
+
+
 def lift(table: EventTable, hypotheses: Iterable[Hypothesis] = ()) -> Nodes:
     ledger = Ledger(table)
+    lifted = {hypothesis.name: lift_one(ledger, hypothesis) for hypothesis in hypotheses}
     columns = dict(zip(table.labels, table.matrix.T, strict=True))
-    lifted: dict[Hypothesis, Formula] = {}
-    for hypothesis in hypotheses:
-        formula = resolve(hypothesis, table)
-        column = column_of(formula, table)
-        if reason := ledger.admit(hypothesis, column):
-            raise TroncoError(f"The hypothesis {hypothesis.name!r} {reason}. Change or remove it.")
-        lifted[hypothesis], columns[hypothesis.name] = formula, column
+    columns |= {name: each.column for name, each in lifted.items()}
 
     labels = tuple(sorted(columns))
     position = {label: node for node, label in enumerate(labels)}
     is_event = np.array([label in table.by_label for label in labels])
     allowed = np.outer(is_event, is_event) & ~np.eye(len(labels), dtype=bool)
-    for hypothesis, formula in lifted.items():
-        node, inside = position[hypothesis.name], set(names_in(formula))
-        causes = _partners(table, hypothesis, "cause", hypothesis.causes, inside)
-        effects = _partners(table, hypothesis, "effect", hypothesis.effects, inside)
-        allowed[[position[label] for label in causes], node] = True
-        allowed[node, [position[label] for label in effects]] = True
+    for name, each in lifted.items():
+        allowed[[position[label] for label in each.causes], position[name]] = True
+        allowed[position[name], [position[label] for label in each.effects]] = True
     matrix = np.column_stack([columns[label] for label in labels])
-    formulas = {position[hypothesis.name]: formula for hypothesis, formula in lifted.items()}
-    return Nodes(labels, matrix, formulas, allowed)
+    return Nodes(labels, matrix, {position[n]: each.formula for n, each in lifted.items()}, allowed)
 
 
 def _partners(

@@ -249,6 +249,11 @@ class Model:
     def _repr_html_(self) -> str:
         return self.plot()._repr_html_()
 
+    def _ipython_display_(self) -> None:
+        from tronco_nb.widgets.display import show
+
+        show(self)
+
 
 def fitted_of(model: object) -> Fitted:
     """A model's data, for the package's own functions."""

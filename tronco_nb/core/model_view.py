@@ -17,7 +17,7 @@ from tronco_nb.render.graph import Edge
 from tronco_nb.render.numbers import counted, p_value, percent
 from tronco_nb.render.page import Caption
 
-_LABELS: Mapping[str, tuple[Callable[[float], str], str]] = {
+LABELS: Mapping[str, tuple[Callable[[float], str], str]] = {
     "confidence": (percent, "bootstrap confidence"),
     "confidence_statistical": (lambda v: f"stat. {percent(v)}", "statistical bootstrap (stat.)"),
     "confidence_parametric": (lambda v: f"par. {percent(v)}", "parametric bootstrap (par.)"),
@@ -41,28 +41,31 @@ def picture(
         options.whole("max_edges", max_edges, 1, MAX_EDGES),
     )
     for row in shown.to_dict("records"):
-        texts = [_LABELS[column][0](row[column]) for column in columns]
+        texts = [LABELS[column][0](row[column]) for column in columns]
         builder.connect(row["source"], row["target"], Edge(0, 0, texts, row.get("confidence")))
 
-    notes = []
-    if len(shown) and columns:
-        notes.append(f"On the edges: {'; '.join(_LABELS[column][1] for column in columns)}.")
-    if {"p_temporal", "p_raising"} & set(columns):
-        notes.append("tp and pr shrink with the number of resamples, not with the evidence.")
-    if len(edges):
-        notes.append(_confidence_note(fitted))
+    key, notes = "", []
+    if len(shown):
+        key, notes = label_key(columns), [_confidence_note(fitted), *hidden]
     if fitted.fit.optimal is False:
         notes.append("The search is not proven to have found the best score.")
-    notes = [" ".join(notes), *hidden] if notes and len(shown) else []
-    caption = Caption(heading(fitted.table, title, "Progression model"), summary(fitted), notes)
+    title = heading(fitted.table, title, "Progression model")
+    caption = Caption(title, summary(fitted), notes, key)
     return builder.picture(caption, why_empty=" ".join(hidden) or why_no_edges(fitted))
+
+
+def label_key(columns: list[str]) -> str:
+    key = f"On the edges: {'; '.join(LABELS[column][1] for column in columns)}." if columns else ""
+    if {"p_temporal", "p_raising"} & set(columns):
+        key += " tp and pr shrink with the number of resamples, not with the evidence."
+    return key
 
 
 def _label_columns(edges: pd.DataFrame, labels: Any) -> list[str]:
     if labels is None:
         return ["confidence" if "confidence" in edges else "p_overlap"]
     columns = [
-        options.choice("A label", name, [*_LABELS]) for name in options.names("labels", labels)
+        options.choice("A label", name, [*LABELS]) for name in options.names("labels", labels)
     ]
     if absent := [column for column in columns if column not in edges]:
         raise TroncoError(f"This model has no {listing(absent)} yet. Run tn.bootstrap first.")

@@ -1,14 +1,16 @@
 """A finished picture, to show in a notebook or save."""
 
-import base64
 import os
+from functools import cached_property
 from pathlib import Path
 
 from tronco_nb.core import options
 from tronco_nb.core.errors import TroncoError
+from tronco_nb.render.graph import Graph, draw_graph
 from tronco_nb.render.markup import plain
+from tronco_nb.render.oncoprint import Oncoprint, draw_oncoprint
 from tronco_nb.render.scene import Scene
-from tronco_nb.render.svg import to_svg
+from tronco_nb.render.svg import data_address, to_svg
 
 MAX_PIXELS = 200_000_000
 
@@ -16,10 +18,13 @@ MAX_PIXELS = 200_000_000
 class Picture:
     """What ``.plot()`` returns. It follows the notebook's theme, and is saved on white."""
 
-    __slots__ = ("_description", "_scene")
+    def __init__(self, content: Graph | Oncoprint) -> None:
+        self._content, self._description = content, content.description
 
-    def __init__(self, scene: Scene, description: str) -> None:
-        self._scene, self._description = scene, description
+    @cached_property
+    def _scene(self) -> Scene:
+        content = self._content
+        return draw_graph(content) if isinstance(content, Graph) else draw_oncoprint(content)
 
     def to_svg(self) -> str:
         """The picture as the text of an SVG file."""
@@ -63,5 +68,5 @@ class Picture:
         style = f"max-width:100%;min-width:{self._scene.width * 0.7:.0f}px"
         return (
             f'<img class="tronco-picture" alt="{plain(self._description)}" style="{style}" '
-            f'src="data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}">'
+            f'src="{data_address(svg)}">'
         )

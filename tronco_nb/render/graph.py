@@ -4,28 +4,15 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from tronco_nb.render.fonts import shorten, text_width, wrap
+from tronco_nb.render.cards import LINE, Node, card, disc_radius
+from tronco_nb.render.fonts import text_width
 from tronco_nb.render.layout import Link, Route, layered
 from tronco_nb.render.numbers import percent
 from tronco_nb.render.page import MIN_WIDTH, Caption, Legend, key, page, paragraph
-from tronco_nb.render.palette import CARD, EMPTY, FAINT, INK, MUTED, PAPER, RULE
+from tronco_nb.render.palette import EMPTY, FAINT, INK, MUTED, PAPER, RULE
 from tronco_nb.render.scene import Box, Curve, Point, Polygon, Scene, Text, disc, flow, line, mark
 
-_MEMBER_DASH = (2, 2.5)
-_LINE = 12
-
-
-@dataclass(frozen=True)
-class Node:
-    """An event, a whole formula (no colour), or an operator within one."""
-
-    title: str
-    detail: str = ""
-    tally: str = ""
-    frequency: float = 0
-    color: str | None = None
-    pathways: Sequence[str] = ()
-    operator: bool = False
+MEMBER_DASH = (2, 2.5)
 
 
 @dataclass(frozen=True)
@@ -38,6 +25,8 @@ class Edge:
     dash: Sequence[float] = ()
     member: bool = False
     """Joins a part of a formula to its operator, and claims nothing about progression."""
+    models: Sequence[str] = ()
+    """The models that it stands for, where models are compared."""
 
     @property
     def width(self) -> float:
@@ -66,14 +55,34 @@ class Graph:
     series: Mapping[str, Edge] = field(default_factory=dict)
     """An example of each model's edges, where models are compared."""
 
+    @property
+    def description(self) -> str:
+        return f"{self.caption} {self.loose_heading * (not self.edges)}".strip()
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """Where everything goes, for the static picture and the live graph alike."""
+
+    cards: list[Scene]
+    centres: list[Point]
+    routes: list[Route]
+    legend: Legend
+    body: Scene
+
 
 def draw_graph(graph: Graph) -> Scene:
+    arranged = arrange(graph)
+    return page(graph.caption, arranged.body, arranged.legend)
+
+
+def arrange(graph: Graph) -> Arrangement:
     commonest = max((node.frequency for node in graph.nodes), default=1) or 1
-    cards = [_card(node, _radius(node.frequency / commonest), graph.marks) for node in graph.nodes]
+    cards = [card(n, disc_radius(n.frequency / commonest), graph.marks) for n in graph.nodes]
     linked = sorted({end for edge in graph.edges for end in (edge.source, edge.target)})
-    body = _network(graph, cards, linked) if linked else Scene()
-    loose = [card for node, card in enumerate(cards) if node not in set(linked)]
-    width = max(body.width, min(780, sum(card.width + 8 for card in loose)), MIN_WIDTH)
+    body, routes = _network(graph, cards, linked) if linked else (Scene(), [])
+    loose = [scene for node, scene in enumerate(cards) if node not in set(linked)]
+    width = max(body.width, min(780, sum(scene.width + 8 for scene in loose)), MIN_WIDTH)
     rest = paragraph(graph.loose_heading, 11.5, width, MUTED)
     if loose:
         rest.place(flow(loose, width, 8, 6), 0, rest.height + 6)
@@ -82,52 +91,21 @@ def draw_graph(graph: Graph) -> Scene:
         body.add(line((0, y), (max(body.width, rest.width), y), EMPTY))
         body.height = y + 6
     body.place(rest, 0, body.height)
-    return page(graph.caption, body, _legend(graph, commonest))
+    corners = {id(shape): (x, y) for shape, x, y in body.shapes()}
+    centres = [
+        (x + scene.width / 2, y + scene.height / 2)
+        for scene in cards
+        for x, y in [corners[id(scene.items[0])]]
+    ]
+    return Arrangement(cards, centres, routes, _legend(graph, commonest), body)
 
 
-def _radius(share: float) -> float:
-    """Area follows frequency, down to the smallest disc whose colour can still be seen."""
-    return max(3.5, 16 * math.sqrt(share))
-
-
-def _card(node: Node, radius: float, marks: Mapping[str, tuple[str, str]]) -> Scene:
-    if node.operator:
-        return _operator_card(node)
-    titles = wrap(node.title, 12, 170, bold=True)
-    if len(titles) > 4:
-        titles[3:] = [shorten(" ".join(titles[3:]), 12, 170, bold=True)]
-    left = 2 * radius + 14
-    height = max(14 * len(titles) + 22, 2 * radius + 10)
-    top = height / 2 - 7 * len(titles)
-    texts = [Text(left, top + 14 * n, title, 12, bold=True) for n, title in enumerate(titles)]
-    detail = " · ".join(filter(None, [shorten(node.detail, 10, 130), node.tally]))
-    texts.append(Text(left, top + 14 * len(titles), detail, 10, MUTED))
-    after_title = left + texts[0].width + 10
-    flags = [mark(after_title + 12 * n, top, *marks[name]) for n, name in enumerate(node.pathways)]
-    width = max(left + max(text.width for text in texts), after_title + 12 * len(flags) - 10) + 9
-    fill = CARD if node.color else EMPTY
-    frame = Box((0, 0, width, height), 7, fill, RULE)
-    dot = disc(radius + 7, height / 2, radius, node.color or MUTED)
-    return Scene(width, height, [frame, dot, *texts, *flags])
-
-
-def _operator_card(node: Node) -> Scene:
-    lines = [*wrap(node.detail, 10, 130)[:3], *filter(None, [node.tally])]
-    width = max([text_width(node.title, 10.5, bold=True), *(text_width(t, 10) for t in lines)]) + 16
-    height = 20 + _LINE * len(lines)
-    card = Scene(width, height, [Box((0, 0, width, height), 9, EMPTY, FAINT)])
-    card.add(Text(width / 2, 10, node.title, 10.5, anchor="middle", bold=True))
-    for n, text in enumerate(lines, start=1):
-        card.add(Text(width / 2, 10 + _LINE * n, text, 10, MUTED, "middle"))
-    return card
-
-
-def _network(graph: Graph, cards: Sequence[Scene], linked: list[int]) -> Scene:
+def _network(graph: Graph, cards: Sequence[Scene], linked: list[int]) -> tuple[Scene, list[Route]]:
     position = {node: number for number, node in enumerate(linked)}
     links = []
     for edge in graph.edges:
         widths = [text_width(text, 10.5, bold=True) for text in edge.labels]
-        room = (max(widths) + 8, _LINE * len(widths) + 4 + edge.width) if widths else None
+        room = (max(widths) + 8, LINE * len(widths) + 4 + edge.width) if widths else None
         ends = position[edge.source], position[edge.target]
         links.append(Link(*ends, room, edge.arrow, 1 if edge.member else 3))
     layout = layered([(cards[n].width, cards[n].height) for n in linked], links, graph.direction)
@@ -141,17 +119,17 @@ def _network(graph: Graph, cards: Sequence[Scene], linked: list[int]) -> Scene:
         for n, text in enumerate(edge.labels):
             assert route.label is not None
             x, y = route.label
-            y += _LINE * (n - (len(edge.labels) - 1) / 2)
+            y += LINE * (n - (len(edge.labels) - 1) / 2)
             leading = n == 0 and edge.confidence is not None
             fill = edge.color or (INK if leading else MUTED)
             label = Text(x, y, text, 10.5, fill, "middle", bold=leading)
             # Backed, so that another edge passing by does not strike it through.
             scene.add(Box((x - label.width / 2, y - 5, label.width, 10), 3, PAPER), label)
-    return scene
+    return scene, layout.routes
 
 
 def _arrow(edge: Edge, route: Route) -> list[Curve | Polygon]:
-    dash = _MEMBER_DASH if edge.member else edge.dash
+    dash = MEMBER_DASH if edge.member else edge.dash
     if route.tip is None:
         return [Curve(route.points, edge.stroke, edge.width, dash)]
     (x, y), (dx, dy) = route.points[-1], _direction(route.points[-1], route.tip)
@@ -173,7 +151,7 @@ def _legend(graph: Graph, commonest: float) -> Legend:
         return key(label, 28, *_arrow(edge, route))
 
     def size(frequency: float) -> Scene:
-        radius = _radius(frequency / commonest)
+        radius = disc_radius(frequency / commonest)
         return key(percent(frequency), 2 * radius, disc(radius, 16, radius, RULE), height=32)
 
     round_sizes = [f for f in (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1) if f <= commonest]

@@ -50,6 +50,25 @@ class Oncoprint:
     sample_names: Sequence[str] | None
     width: int
 
+    @property
+    def description(self) -> str:
+        return str(self.caption)
+
+    @property
+    def layer_colors(self) -> dict[str | None, str]:
+        return dict([(None, INK), *self.colors.items()])
+
+    @cached_property
+    def _copy_number(self) -> set[str]:
+        return {
+            kind for row in self.rows for kind in row.layers if kind and copy_number_color(kind)
+        }
+
+    def share_of_height(self, kind: str | None) -> float:
+        """Copy number fills its cell, and other kinds lie over it as a band, as in cBioPortal."""
+        banded = self._copy_number and kind is not None and kind not in self._copy_number
+        return _BAND if banded else 1
+
 
 def exclusivity_order(rows: Sequence[Row], *tie_breaks: NDArray[Any]) -> NDArray[np.intp]:
     """Samples altered in the first row first, then in the second, so that rows form a staircase."""
@@ -65,9 +84,7 @@ def draw_oncoprint(data: Oncoprint) -> Scene:
 class _Drawing:
     def __init__(self, data: Oncoprint) -> None:
         self.data, self.scene = data, Scene()
-        self.colors: dict[str | None, str] = dict([(None, INK), *data.colors.items()])
-        kinds = {kind for row in data.rows for kind in row.layers if kind}
-        self.copy_number = {kind for kind in kinds if copy_number_color(kind)}
+        self.colors, self.share_of_height = data.layer_colors, data.share_of_height
 
         labels = [row.label for row in data.rows] + [track.name for track in data.tracks]
         self.label_width = min(max(70, *(text_width(t, 11.5) for t in labels)), data.width / 3.5)
@@ -154,11 +171,6 @@ class _Drawing:
             Text(self.right + 8, _BARS - 4, "Samples", 10, MUTED),
         )
         return _BARS
-
-    def share_of_height(self, kind: str | None) -> float:
-        """Copy number fills its cell, and other kinds lie over it as a band, as in cBioPortal."""
-        banded = self.copy_number and kind is not None and kind not in self.copy_number
-        return _BAND if banded else 1
 
     def row(self, row: Row, y: float) -> None:
         scene, middle = self.scene, y + _ROW / 2

@@ -20,9 +20,16 @@ class Caption:
     title: str
     subtitle: str
     notes: Sequence[str] = ()
+    labels: str = ""
+    """What the labels mean. It leads the first note."""
+
+    @property
+    def paragraphs(self) -> list[str]:
+        first = " ".join([self.labels, *self.notes[:1]]).strip()
+        return [first, *self.notes[1:]] if first else []
 
     def __str__(self) -> str:
-        return " ".join([f"{self.title}: {self.subtitle}.", *self.notes])
+        return " ".join([f"{self.title}: {self.subtitle}.", *self.paragraphs])
 
 
 def key(label: str, width: float, *shapes: Shape, height: float = KEY_HEIGHT) -> Scene:
@@ -43,13 +50,16 @@ def page(caption: Caption, body: Scene, legend: Legend) -> Scene:
     whole.place(paragraph(caption.title, 15, width, INK, bold=True), MARGIN, whole.height)
     whole.place(paragraph(caption.subtitle, 11.5, width, MUTED), MARGIN, whole.height)
     whole.place(body, MARGIN, whole.height + 12)
-    groups = [_group(heading, keys, width) for heading, keys in legend if keys]
-    whole.place(flow(groups, width, 28, 4), MARGIN, whole.height + 16)
-    for note in caption.notes:
+    whole.place(flow(legend_groups(legend, width), width, 28, 4), MARGIN, whole.height + 16)
+    for note in caption.paragraphs:
         whole.place(paragraph(note, 11, width, MUTED), MARGIN, whole.height + 5)
     whole.width += MARGIN
     whole.height += MARGIN - 4
     return whole
+
+
+def legend_groups(legend: Legend, width: float) -> list[Scene]:
+    return [_group(heading, keys, width) for heading, keys in legend if keys]
 
 
 def _group(heading: str, keys: list[Scene], width: float) -> Scene:

@@ -27,6 +27,7 @@ DARK = {
 
 GREEN, ORANGE, BLUE, PINK = "#009e73", "#e69f00", "#0072b2", "#cc79a7"
 SKY, RED, YELLOW = "#56b4e9", "#d55e00", "#f0e442"
+ACCENT = "#2b93d1"
 CATEGORIES = (GREEN, ORANGE, BLUE, WINE, SKY, RED, PINK, YELLOW)
 SERIES = (BLUE, RED, GREEN, WINE, ORANGE, PINK)
 DASHES: tuple[tuple[float, ...], ...] = ((), (7, 3), (2, 3), (9, 3, 2, 3), (12, 4), (4, 4))

@@ -1,32 +1,47 @@
 """A scene as SVG."""
 
+import base64
 from collections.abc import Iterable, Iterator
 
 from tronco_nb.render.fonts import FAMILIES
 from tronco_nb.render.markup import plain
 from tronco_nb.render.palette import DARK, PAPER
-from tronco_nb.render.scene import Box, Curve, Placed, Point, Polygon, Rects, Scene, Shape
+from tronco_nb.render.scene import Box, Curve, Placed, Point, Polygon, Rect, Rects, Scene, Shape
 
-# An image cannot see the page's style sheets, but it is told the page's colour scheme.
-_DARK_STYLE = "<style>@media (prefers-color-scheme:dark){%s}</style>" % "".join(  # noqa: UP031
+_DARK_RULES = "".join(
     f'[{part}="{light}"]{{{part}:{dark}}}'
     for light, dark in DARK.items()
     for part in ("fill", "stroke")
 )
+# An image cannot see the page's style sheets, but it is told the page's colour scheme.
+_DARK_STYLE = f"<style>@media (prefers-color-scheme:dark){{{_DARK_RULES}}}</style>"
 
 
 def to_svg(scene: Scene, description: str, *, follow_theme: bool = False) -> str:
     width, height = round(scene.width), round(scene.height)
+    lines = [f"<title>{plain(description)}</title>", *[_DARK_STYLE] * follow_theme]
+    lines.append(f'<rect width="{width}" height="{height}" fill="{PAPER}"/>')
+    return _document(scene, (0, 0, width, height), lines)
+
+
+def cut_out(scene: Scene, *, dark: bool) -> str:
+    """The scene with no ground, in one theme, and a pixel to spare on each side for outlines."""
+    style = [f"<style>{_DARK_RULES}</style>"] * dark
+    return _document(scene, (-1, -1, scene.width + 2, scene.height + 2), style)
+
+
+def data_address(svg: str) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
+
+
+def _document(scene: Scene, view: Rect, lines: list[str]) -> str:
+    x, y, width, height = map(_n, view)
     head = (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-        f'viewBox="0 0 {width} {height}" role="img" '
+        f'viewBox="{x} {y} {width} {height}" role="img" '
         f'font-family="{", ".join(FAMILIES)}, sans-serif">'
     )
-    lines = [head, f"<title>{plain(description)}</title>"]
-    if follow_theme:
-        lines.append(_DARK_STYLE)
-    lines.append(f'<rect width="{width}" height="{height}" fill="{PAPER}"/>')
-    return "\n".join([*lines, *_elements(scene), "</svg>\n"])
+    return "\n".join([head, *lines, *_elements(scene), "</svg>\n"])
 
 
 def _n(value: float) -> str:

@@ -1,0 +1,27 @@
+"""How a cohort, a model or a comparison shows in a notebook."""
+
+from collections import deque
+
+from tronco_nb.analysis.comparison import Comparison
+from tronco_nb.core.cohort import Cohort
+from tronco_nb.core.model import Model
+from tronco_nb.widgets.app import App
+from tronco_nb.widgets.cohort_view import CohortView
+from tronco_nb.widgets.model_view import ModelView
+from tronco_nb.widgets.still import Still
+
+MAX_LIVE = 40
+"""Nobody holds these views to close them, so the oldest are closed and become pictures again."""
+
+_live: deque[App] = deque()
+
+
+def show(value: Cohort | Model | Comparison) -> None:
+    def live() -> App:
+        view = CohortView(value) if isinstance(value, Cohort) else ModelView(value)
+        _live.append(view)
+        while len(_live) > MAX_LIVE:
+            _live.popleft().close()
+        return view
+
+    Still(value._repr_html_(), repr(value), live=live)

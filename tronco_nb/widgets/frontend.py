@@ -1,0 +1,74 @@
+"""The small browser-side widgets that the views are built from."""
+
+from collections.abc import Callable
+from importlib.resources import files
+from typing import Any
+
+import anywidget
+import ipywidgets
+import traitlets
+
+from tronco_nb.widgets.elements import Child, children_of
+
+
+def asset(*names: str) -> str:
+    folder = files("tronco_nb.widgets") / "static"
+    return "\n".join((folder / name).read_text(encoding="utf-8") for name in names)
+
+
+class Part(anywidget.AnyWidget):
+    def __init__(self, *classes: str, **state: Any) -> None:
+        super().__init__(_dom_classes=classes, **state)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}>"
+
+
+class Beacon(Part):
+    """Carries the style sheet, learns the theme, and shows the browser that the kernel lives."""
+
+    _esm = asset("common.js", "beacon.js")
+    _css = asset("style.css")
+    dark = traitlets.Bool(False).tag(sync=True)
+
+    def __init__(self) -> None:
+        super().__init__("tn-beacon")
+        self.on_msg(lambda *_: self.send("here"))
+
+
+class ZoomButtons(Part):
+    _esm = asset("common.js", "stage.js")
+
+
+class Panel(Part):
+    """Controls described as a tree. `act` gets (action, argument, value) for what the user does."""
+
+    _esm = asset("common.js", "panel.js")
+    tree: Any = traitlets.List().tag(sync=True)
+
+    def __init__(self, *classes: str, act: Callable[[str, Any, Any], object] | None = None) -> None:
+        super().__init__("tn-panel", *classes)
+        self._act = act
+        self.on_msg(self._received)
+
+    def show(self, *children: Child) -> None:
+        self.tree = children_of(children)
+
+    def _received(self, _: object, message: dict[str, Any], buffers: object) -> None:
+        if self._act is not None:
+            self._act(message["action"], message["arg"], message["value"])
+        self.send({"id": message["id"]})
+
+
+def box(css_class: str, *children: Any, across: bool = False) -> Any:
+    return (ipywidgets.HBox if across else ipywidgets.VBox)(children, _dom_classes=[css_class])
+
+
+def release(widget: Any) -> None:
+    """Close a widget with all that it is made of; ipywidgets keeps each alive until then."""
+    for name in widget.keys:
+        held = getattr(widget, name)
+        for part in held if isinstance(held, list | tuple) and name != "tree" else [held]:
+            if isinstance(part, ipywidgets.Widget) and part.comm is not None:
+                release(part)
+    ipywidgets.Widget.close(widget)

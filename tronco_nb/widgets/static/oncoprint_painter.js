@@ -1,0 +1,139 @@
+// Where the parts of an oncoprint lie, and painting them on a canvas.
+
+const ROW = 17, TRACK = 11, BARS = 34, SIDE = 74, WIDEST_CELL = 24;
+const FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif";
+
+/** Give each layer its samples, which arrive as bits, one layer after another. */
+function unpack(spec, bits) {
+  const count = spec.samples.length;
+  const stride = Math.ceil(count / 8);
+  let offset = 0;
+  const rows = spec.rows.map((row) => {
+    const layers = row.layers.map((layer) => {
+      const has = new Uint8Array(count);
+      for (let s = 0; s < count; s++) has[s] = (bits.getUint8(offset + (s >> 3)) >> (7 - (s & 7))) & 1;
+      offset += stride;
+      return { ...layer, has };
+    });
+    return { ...row, layers };
+  });
+  const totals = spec.samples.map((_, s) => spec.burden.reduce((sum, kind) => sum + kind.counts[s], 0));
+  return { ...spec, rows, totals, tallest: totals.reduce((a, b) => Math.max(a, b), 1) };
+}
+
+function measure(context, data, width, zoom) {
+  context.font = `11.5px ${FONT}`;
+  const labels = [...data.rows.map((row) => row.label), ...data.tracks.map((track) => track.name)];
+  const labelWidth = Math.min(width / 4, Math.max(62, ...labels.map((text) => context.measureText(text).width)));
+  const left = Math.round(labelWidth) + 44;
+  const room = Math.max(40, width - left - SIDE);
+  const fitted = Math.min(18, room / data.samples.length);
+  const cell = Math.min(WIDEST_CELL, fitted * zoom);
+  let y = BARS + 10;
+  const tracks = data.tracks.map(() => (y += TRACK + 3) - TRACK - 3);
+  const headings = [];
+  const rows = data.rows.map((row, index) => {
+    if (row.group && row.group !== data.rows[index - 1]?.group) {
+      headings.push([row.group, y + 11]);
+      y += 20;
+    }
+    return (y += ROW + 2) - ROW - 2;
+  });
+  const content = cell * data.samples.length;
+  const right = left + Math.min(room, content);
+  return { labelWidth, left, right, cell, content, tracks, headings, rows, height: y + 2, maxZoom: WIDEST_CELL / fitted };
+}
+
+function paint(context, data, place, { order, scroll, samples, events, cursor, dark }) {
+  const tone = (color) => (dark && data.dark[color]) || color;
+  const { ink, muted, empty, paper, accent } = data.palette;
+  const { left, right, cell } = place;
+  const first = Math.max(0, Math.floor(scroll / cell));
+  const last = Math.min(order.length, Math.ceil((scroll + right - left) / cell));
+  const x = (column) => left + column * cell - scroll;
+
+  function fill(color, ...rectangle) {
+    context.fillStyle = tone(color);
+    context.fillRect(...rectangle);
+  }
+
+  function text(words, at, y, color, align, font = "11.5px", room = Infinity) {
+    Object.assign(context, { font: `${font} ${FONT}`, textAlign: align, textBaseline: "middle", fillStyle: tone(color) });
+    let shown = words.slice(0, 200);
+    while (shown.length > 2 && context.measureText(shown).width > room + 0.5) shown = `${shown.slice(0, -2)}…`;
+    context.fillText(shown, at, y);
+  }
+
+  /** Call `draw` once for each run of visible neighbours with the same value, other than 0. */
+  function runs(valueOf, draw) {
+    for (let start = first, end; start < last; start = end) {
+      const value = valueOf(order[start]);
+      for (end = start + 1; end < last && valueOf(order[end]) === value; end++);
+      if (value) draw(x(start), (end - start) * cell, value, order[start]);
+    }
+  }
+
+  context.save();
+  context.beginPath();
+  context.rect(left, 0, right - left, place.height);
+  context.clip();
+  const stacked = new Float64Array(order.length);
+  for (const { color, counts } of data.burden) {
+    for (const s of order.slice(first, last)) stacked[s] += counts[s];
+    runs(
+      (s) => counts[s] && stacked[s] * 1e6 + counts[s],
+      (at, width, _, s) => fill(color, at, 4 + BARS * (1 - stacked[s] / data.tallest), width, (BARS * counts[s]) / data.tallest),
+    );
+  }
+  data.tracks.forEach(({ codes, levels }, index) => {
+    runs((s) => codes[s] + 1, (at, width, code) => fill(levels[code - 1][1], at, place.tracks[index], width, TRACK));
+  });
+  data.rows.forEach((row, index) => {
+    const y = place.rows[index];
+    fill(empty, left, y, right - left, ROW);
+    for (const share of [...new Set(row.layers.map((layer) => layer.share))].sort((a, b) => b - a)) {
+      // Kinds that would cover each other split the glyph between them.
+      const layers = row.layers.filter((layer) => layer.share === share);
+      const pattern = (s) => layers.reduce((code, layer) => code * 2 + layer.has[s], 0);
+      runs(pattern, (at, width, _, s) => {
+        const present = layers.filter((layer) => layer.has[s]);
+        const height = (ROW * share) / present.length;
+        present.forEach((layer, n) => fill(layer.color, at, y + (ROW * (1 - share)) / 2 + n * height, width, height));
+      });
+    }
+  });
+  if (cell >= 4) for (let column = first; column < last; column++) fill(paper, x(column + 1) - 1, 0, 1, place.height);
+  context.globalAlpha = 0.25;
+  runs((s) => samples.has(s), (at, width) => fill(accent, at, 0, width, place.height));
+  context.globalAlpha = 1;
+  runs((s) => samples.has(s), (at, width) => fill(accent, at, BARS + 5, width, 3));
+  if (cursor) {
+    Object.assign(context, { strokeStyle: tone(ink), lineWidth: 1.5 });
+    context.strokeRect(x(cursor.column) - 0.5, place.rows[cursor.row] - 0.5, Math.max(cell, 2), ROW + 1);
+  }
+  context.restore();
+
+  text("Alterations", place.labelWidth, 4 + BARS / 2 - 7, muted, "right");
+  text("per sample", place.labelWidth, 4 + BARS / 2 + 7, muted, "right");
+  text(data.tallest.toLocaleString("en"), left - 6, 8, muted, "right", "10px");
+  text("0", left - 6, BARS, muted, "right", "10px");
+  text("Samples", right + 8, BARS, muted, "left", "10px");
+  data.tracks.forEach(({ name }, index) => {
+    text(name, place.labelWidth, place.tracks[index] + TRACK / 2, muted, "right", "11.5px", place.labelWidth);
+  });
+  for (const [group, y] of place.headings) text(group, left, y, muted, "left", "bold 11px", right - left + SIDE);
+  const most = Math.max(1, ...data.rows.map((row) => row.count));
+  data.rows.forEach((row, index) => {
+    const middle = place.rows[index] + ROW / 2;
+    if (row.layers.some((layer) => events.has(layer.event))) {
+      context.globalAlpha = 0.25;
+      fill(accent, 0, middle - ROW / 2, left - 3, ROW);
+      context.globalAlpha = 1;
+    }
+    text(row.label, place.labelWidth, middle, ink, "right", "11.5px", place.labelWidth);
+    text(row.percent, left - 6, middle, muted, "right", "11px");
+    const length = (30 * row.count) / most;
+    fill(data.palette.faint, right + 8, middle - 4, length, 8);
+    text(row.count.toLocaleString("en"), right + 12 + length, middle, muted, "left", "10px");
+  });
+}

@@ -1,0 +1,149 @@
+// Shows a tree of controls described in Python, and sends back what the user does with them.
+// Elements are updated in place, so focus, scrolling and half-typed text survive each update.
+
+const TYPING_PAUSE = 200;
+
+function identity(node) {
+  if (typeof node === "string") return "#text";
+  const { tag, key, on, arg, attributes } = node;
+  return JSON.stringify([tag, key, on, arg, on ? attributes.type : attributes.class]);
+}
+
+function patchChildren(parent, nodes, connect) {
+  const old = new Map();
+  for (const child of parent.childNodes) old.set(child.identity, [...(old.get(child.identity) ?? []), child]);
+  const children = nodes.map((node) => {
+    const child = old.get(identity(node))?.shift() ?? create(node, connect);
+    patch(child, node, connect);
+    return child;
+  });
+  for (const unused of [...old.values()].flat()) unused.remove();
+  children.forEach((child, place) => {
+    if (parent.childNodes[place] !== child) parent.insertBefore(child, parent.childNodes[place] ?? null);
+  });
+}
+
+function create(node, connect) {
+  const element = typeof node === "string" ? document.createTextNode("") : make(node.tag);
+  element.identity = identity(node);
+  if (node.attributes?.open) element.open = true; // from then on the user decides
+  if (node.on) connect(element, node);
+  return element;
+}
+
+function patch(element, node, connect) {
+  if (typeof node === "string") {
+    if (element.data !== node) element.data = node;
+    return;
+  }
+  const { value, checked, open, ...attributes } = node.attributes;
+  for (const { name } of [...element.attributes]) {
+    if (!(name in attributes) && name !== "open" && name !== "value") element.removeAttribute(name);
+  }
+  for (const [name, wanted] of Object.entries(attributes)) {
+    const text = wanted === true ? "" : String(wanted);
+    if (element.getAttribute(name) !== text) element.setAttribute(name, text);
+  }
+  patchChildren(element, node.children, connect);
+  if (element.awaiting) return; // the kernel has yet to see the user's latest edit
+  if (value !== undefined && (element.value !== String(value) || node.tag === "option")) element.value = value;
+  if ("checked" in element) element.checked = Boolean(checked);
+}
+
+async function copy(element, text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    element.textContent = "Copied";
+  } catch {
+    getSelection().selectAllChildren(element.closest("details").querySelector("pre"));
+    element.textContent = "Selected: press Ctrl+C";
+  }
+  setTimeout(() => (element.textContent = "Copy"), 2000);
+}
+
+export default {
+  render({ model, el }) {
+    keepKeys(el);
+    const view = Math.random().toString(36).slice(2);
+    const unanswered = new Map();
+    let count = 0;
+    let typing = null;
+
+    function draw() {
+      const section = el.contains(document.activeElement) && document.activeElement.closest("details, section");
+      patchChildren(el, model.get("tree"), connect);
+      // Removing the focused control would drop a keyboard user at the top of the page.
+      if (section?.isConnected && document.activeElement === document.body) {
+        section.querySelector("summary, input, select, button")?.focus({ preventScroll: true });
+      }
+    }
+
+    function flush() {
+      const pending = typing;
+      typing = null;
+      if (pending) {
+        clearTimeout(pending.timer);
+        send(pending.element, pending.node);
+      }
+    }
+
+    function send(element, node) {
+      flush();
+      const id = `${view}:${++count}`;
+      const ticked = element.type === "checkbox";
+      const value = ticked ? element.checked : element.validity?.badInput ? "?" : element.value;
+      element.awaiting = id;
+      unanswered.set(id, element);
+      model.send({ id, action: node.on, arg: node.arg ?? null, value });
+    }
+
+    function connect(element, node) {
+      if (node.on === "copy") {
+        element.addEventListener("click", () => copy(element, node.arg));
+      } else if (node.tag === "button") {
+        element.addEventListener("click", () => send(element, node));
+      } else if (node.tag === "textarea" || ["text", "search"].includes(node.attributes.type)) {
+        element.addEventListener("input", () => {
+          if (typing?.element !== element) flush();
+          clearTimeout(typing?.timer);
+          element.awaiting = "typing";
+          typing = { element, node, timer: setTimeout(flush, TYPING_PAUSE) };
+        });
+        element.addEventListener("keydown", (event) => {
+          if (event.key !== "Enter" || !node.attributes["data-enter"]) return;
+          event.preventDefault();
+          send(element, { on: node.attributes["data-enter"] });
+        });
+      } else {
+        element.addEventListener("input", () => (element.awaiting = "editing"));
+        element.addEventListener("change", () => send(element, node));
+        element.addEventListener("blur", () => element.awaiting === "editing" && (element.awaiting = null));
+      }
+      if (node.attributes["data-pick"]) {
+        // A closed list would pick on every arrow key.
+        element.addEventListener("keydown", (event) => {
+          if (!/^(Arrow.*|Home|End|Page.*|\S)$/.test(event.key) || !element.showPicker) return;
+          event.preventDefault();
+          element.showPicker();
+        });
+      }
+    }
+
+    function answered({ id }) {
+      const element = unanswered.get(id);
+      unanswered.delete(id);
+      if (element?.awaiting !== id) return;
+      element.awaiting = null;
+      draw();
+    }
+
+    model.on("change:tree", draw);
+    model.on("msg:custom", answered);
+    draw();
+    return () => {
+      clearTimeout(typing?.timer);
+      model.off("change:tree", draw);
+      model.off("msg:custom", answered);
+    };
+  },
+};

@@ -1,0 +1,310 @@
+"""The workbench: selector, composer, method and model, kept in step."""
+
+import inspect
+import time
+from collections.abc import Callable
+from typing import Any, Literal
+
+from tronco_nb.analysis.bootstrap import MAX_REPLICATES, bootstrap
+from tronco_nb.core import options
+from tronco_nb.core.cohort import Cohort, table_of
+from tronco_nb.core.errors import TroncoError, collecting_warnings, suggestion
+from tronco_nb.core.hypothesis import Hypotheses
+from tronco_nb.core.model import Model, fitted_of
+from tronco_nb.core.model_view import summary
+from tronco_nb.core.picture import Picture
+from tronco_nb.inference.capri import MAX_RESAMPLES, capri
+from tronco_nb.inference.search import SEARCHES
+from tronco_nb.inference.trees import caprese, oncotree
+from tronco_nb.render.numbers import counted
+from tronco_nb.widgets import code
+from tronco_nb.widgets import elements as ui
+from tronco_nb.widgets import workbench_controls as view
+from tronco_nb.widgets.app import describe, to_number
+from tronco_nb.widgets.composer import HypothesisComposer
+from tronco_nb.widgets.editor import Choice, Editor
+from tronco_nb.widgets.frontend import box
+from tronco_nb.widgets.jobs import Jobs
+from tronco_nb.widgets.model_view import GraphPane
+from tronco_nb.widgets.selector import EventSelector
+
+PATIENCE_SECONDS = 0.25
+PROGRESS_SECONDS = 0.15
+
+_METHODS: dict[str, Callable[..., Model]] = {
+    "capri": capri,
+    "caprese": caprese,
+    "oncotree": oncotree,
+}
+_NUMBERS: dict[str, tuple[str, float, bool]] = {
+    "resamples": ("Resamples", MAX_RESAMPLES, True),
+    "alpha": ("The significance level", 0.5, False),
+    "shrinkage": ("Shrinkage", 1, False),
+    "seed": ("The seed", 2**32, True),
+}
+
+
+def _defaults(function: Callable[..., object]) -> dict[str, Any]:
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name: p.default for p in parameters if p.kind == p.KEYWORD_ONLY}
+
+
+class Workbench(Editor):
+    """The whole analysis by mouse: select events, compose hypotheses, infer and bootstrap.
+
+    ``value`` is the model of the current choices, and ``code`` is Python that makes it. It is None
+    while they give no model, and while a slow one is being inferred. Both can be observed. The
+    method and its options can also be read, set and observed as attributes, and the other choices
+    through `selector` and `composer`. A change made from Python is inferred before it returns.
+
+    Parameters
+    ----------
+    hypotheses
+        Those listed at the start.
+    method
+        With `score`, `resamples`, `alpha`, `search` and `seed` as for `capri`, and `shrinkage` as
+        for `caprese`. The seed serves the bootstrap too.
+    replicates
+        Bootstrap the first model this many times.
+    **selection
+        The options of `EventSelector`, such as ``min_frequency`` and ``keep``.
+    """
+
+    method = Choice(lambda _, value: options.choice("method", value, [*_METHODS]))
+    score = Choice(lambda _, value: options.choice("score", value, ["bic", "aic"]))
+    resamples = Choice(lambda _, value: options.whole("resamples", value, 0, MAX_RESAMPLES))
+    alpha = Choice(lambda _, value: options.fraction("alpha", value))
+    search = Choice(lambda _, value: options.choice("search", value, SEARCHES))
+    shrinkage = Choice(lambda _, value: options.fraction("shrinkage", value))
+    seed = Choice(lambda _, value: options.whole("seed", value, 0))
+
+    def __init__(
+        self,
+        cohort: Cohort,
+        hypotheses: Hypotheses = (),
+        *,
+        method: Literal["capri", "caprese", "oncotree"] = "capri",
+        score: Literal["bic", "aic"] = "bic",
+        resamples: int = 100,
+        alpha: float = 0.05,
+        search: Literal["auto", "exact", "hill_climb", "tabu"] = "auto",
+        shrinkage: float = 0.5,
+        seed: int = 0,
+        replicates: int = 0,
+        **selection: Any,
+    ) -> None:
+        table_of(cohort)
+        replicates = options.whole("replicates", replicates, 0, MAX_REPLICATES)
+        known = [*_defaults(EventSelector), *_defaults(Workbench)]
+        for name in selection.keys() - known:
+            raise TroncoError(f"Workbench has no option {name!r}. {suggestion(name, known)}")
+        super().__init__()
+        self._cohort, self._jobs = cohort, Jobs(self._turn.lock)
+        self._inputs: tuple[Any, ...] | None = None
+        self._model: Model | None = None
+        self._notice = ("note", "")
+        self._progress: tuple[int, int] | None = None
+        self._tab, self._kind, self._replicates = view.TABS[0], "nonparametric", replicates or 200
+        with self._building():
+            self._assemble(hypotheses, selection)
+            self._choose(
+                method=method, score=score, resamples=resamples, alpha=alpha,
+                search=search, shrinkage=shrinkage, seed=seed,
+            )  # fmt: skip
+            if replicates and self._model is not None:
+                self._settle(bootstrap(self._model, replicates, seed=self.seed))
+
+    @property
+    def selector(self) -> EventSelector:
+        """The selection of events and samples."""
+        return self._selector
+
+    @property
+    def composer(self) -> HypothesisComposer:
+        """The hypotheses."""
+        return self._composer
+
+    def _assemble(self, hypotheses: Hypotheses, selection: dict[str, Any]) -> None:
+        self._selector = selector = EventSelector(self._cohort, **selection)
+        self._closers.append(selector.close)
+        self._composer = composer = HypothesisComposer(selector.value or self._cohort, hypotheses)
+        self._closers.append(composer.close)
+        selector._turn = composer._turn = self._turn
+        composer._wider = self._cohort, self._bring_back
+        composer._draw()
+        selector.observe(self._selected, "code")
+        composer.observe(self._chosen, ["hypotheses", "value"])
+
+        self._pane = GraphPane(self._beacon, self._turn, isolated=False)
+        self._closers += [self._pane.close, self._jobs.cancel]
+        self._tabs, self._settings = self._panel(), self._panel()
+        self._runner, self._notices = self._panel(), self._panel("tn-notices")
+        side = box("tn-side", self._tabs, selector._controls, composer._controls, self._settings)
+        main = box(
+            "tn-main", composer._canvas, self._runner, selector._notices, self._notices,
+            self._pane.widget, selector._canvas,
+        )  # fmt: skip
+        self._arrange(box("tn-body", side, main, across=True), self._code_panel)
+
+    def _selected(self, change: object) -> None:
+        with self._turn.lock:
+            if self._selector.value is not None:
+                self._composer.cohort = self._selector.value
+            self._chosen()
+
+    def _bring_back(self, names: list[str]) -> None:
+        selector, table = self._selector, table_of(self._cohort)
+        columns = set(table.find_all(names))
+        drop = [name for name in selector.drop if not columns & set(table.find(name))]
+        selector._choose(keep=[*selector.keep, *names], drop=drop)
+        if selector.value is None or not all(map(table_of(selector.value).knows, names)):
+            raise TroncoError(
+                "Pinned, but still left out by the kinds, a merge, or being constant."
+            )
+
+    def _options(self) -> dict[str, Any]:
+        """The method's options that differ from its defaults."""
+        defaults = _defaults(_METHODS[self.method])
+        return {
+            name: getattr(self, name) for name in defaults if getattr(self, name) != defaults[name]
+        }
+
+    def _evaluate(self) -> None:
+        cohort, method, chosen = self._selector.value, _METHODS[self.method], self._options()
+        tested = [list(self._composer.value)] if method is capri else []
+        if self._inputs == (inputs := (cohort, tested, method, chosen)):
+            self._announce()  # the same model by other choices: its confidence still stands
+            return
+        self._inputs, self._model, interrupted, self._progress = inputs, None, self._progress, None
+        self._jobs.cancel()
+        self._notice = ("note", "" if cohort is None else "Inferring…")
+
+        def infer(_: object) -> Model:
+            with collecting_warnings():  # the selector points out the same events, with a remedy
+                return method(cohort, *tested, **chosen)
+
+        if cohort is not None:
+            self._jobs.start(
+                infer, self._settle, patience=PATIENCE_SECONDS if self._turn.by_user else None
+            )
+        if self._model is None:
+            self._pane.show(None)
+            self._announce()
+        elif interrupted:
+            self._notice = ("note", "The bootstrap was stopped, since the choices changed.")
+
+    def _settle(self, outcome: Model | Exception) -> None:
+        """Take the result of inference or of a bootstrap. A failed bootstrap keeps its model."""
+        self._progress = None
+        if isinstance(outcome, Model):
+            self._model, self._notice = outcome, ("note", "")
+            self._pane.show(outcome)
+        else:
+            self._notice = ("error", describe(outcome))
+        self._draw()
+        self._announce()
+
+    def _announce(self) -> None:
+        model = self._model
+        if model is None:
+            self._publish(None, code.nothing(self._notice[1] or "Nothing is selected."))
+            return
+        lines = list(self._selector._lines)
+        arguments = [code.Source(code.result_name(self._selector._source))]
+        if model.hypotheses:
+            lines.append(code.hypotheses_line(model.hypotheses))
+            arguments.append(code.Source("hypotheses"))
+        lines.append(code.call(f"model = tn.{self.method}", *arguments, **self._options()))
+        for kind, tally in fitted_of(model).tallies.items():
+            others = {"kind": None if kind == "nonparametric" else kind, "seed": tally.seed or None}
+            lines.append(
+                code.call("model = tn.bootstrap", code.Source("model"), tally.replicates, **others)
+            )
+        self._publish(model, code.program(lines, "model"))
+
+    def _draw(self) -> None:
+        selector, composer, model = self._selector, self._composer, self._model
+        used = len(composer.value) if self.method == "capri" else 0
+        unused = len(composer.hypotheses) - used
+        why = "see Hypotheses for why" if self.method == "capri" else "only CAPRI takes them"
+        notices = [
+            self._notice[1] and ui.message(*self._notice),
+            unused
+            and ui.message(
+                "warning", f"{counted(unused, 'hypothesis', 'hypotheses')} left out: {why}."
+            ),
+        ]
+        settings = {name: getattr(self, name) for name in ("method", "score", "search", *_NUMBERS)}
+        self._header.show(
+            ui.heading(
+                self._cohort.title or "Workbench", summary(fitted_of(model)) if model else ""
+            )
+        )
+        self._fill(
+            (self._notices, notices),
+            (self._tabs, [view.tabs(self._tab)]),
+            (self._settings, view.method(settings, self._kind)),
+            (
+                self._runner,
+                [view.bootstrap(self._replicates, self._progress, possible=model is not None)],
+            ),
+        )
+        shown = {
+            selector._controls: self._tab == "Events",
+            composer._controls: self._tab == "Hypotheses",
+            self._settings: self._tab == "Method",
+            selector._canvas: self._tab != "Hypotheses",
+            composer._canvas: self._tab == "Hypotheses",
+        }
+        for widget, visible in shown.items():
+            widget.layout.display = None if visible else "none"
+
+    def _picture(self) -> Picture | None:
+        return None if self._model is None else self._model.plot()
+
+    def _on_tab(self, name: str, _: object) -> None:
+        self._tab = name
+
+    def _on_word(self, name: str, value: str) -> None:
+        setattr(self, name, value)
+
+    def _on_number(self, name: str, text: str) -> None:
+        what, high, whole = _NUMBERS[name]
+        setattr(self, name, to_number(what, text, 0, high, whole=whole))
+
+    def _on_kind(self, _: None, kind: str) -> None:
+        self._kind = kind
+
+    def _on_replicates(self, _: None, text: str) -> None:
+        self._replicates = to_number("Replicates", text, 1, MAX_REPLICATES, whole=True)
+
+    def _on_bootstrap(self, *_: object) -> None:
+        if self._progress is not None:
+            self._jobs.cancel()
+            self._progress, self._notice = None, ("note", "The bootstrap was cancelled.")
+            return
+        if (model := self._model) is None:
+            raise TroncoError("There is no model to bootstrap.")
+        chosen: dict[str, Any] = {
+            "replicates": self._replicates,
+            "kind": self._kind,
+            "seed": self.seed,
+        }
+        self._progress, self._notice = (0, self._replicates), ("note", "")
+
+        def work(check: Callable[[], None]) -> Model:
+            due = 0.0
+
+            def progress(done: int, total: int) -> None:
+                nonlocal due
+                check()
+                if time.monotonic() > due:
+                    with self._turn.lock:
+                        check()
+                        self._progress = done, total
+                        self._draw()
+                    due = time.monotonic() + PROGRESS_SECONDS
+
+            return bootstrap(model, progress=progress, **chosen)
+
+        self._jobs.start(work, self._settle, patience=0)
