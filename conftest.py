@@ -58,7 +58,7 @@ def _comparable(outputs):
     """Outputs as nbval should compare them: every word and number, those in pictures included.
 
     Only a picture's coordinates are left out, since Graphviz's differ between platforms; and
-    widgets, since a progress bar appears only when a run happens to be slow.
+    widgets, which are not stored: nbval would compare their empty text.
     """
     kept = []
     for output in outputs:

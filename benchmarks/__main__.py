@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 import tronco_nb as tn
+from benchmarks.browser import browser_times
 from tests import study_data
 
 
@@ -90,15 +91,25 @@ def duration(seconds: float | None) -> str:
 def main() -> int:
     study_data.use_local_copies()
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {os.cpu_count()} cores\n")
-    print("| job | time | peak memory | R |\n|---|---|---|---|")
+    print("| job | time | target | peak memory | R |\n|---|---|---|---|---|")
     missed = []
+
+    def report(
+        name: str, seconds: float, target: float | None, peak: str = "", r: str = ""
+    ) -> None:
+        print(f"| {name} | {duration(seconds)} | {duration(target)} | {peak} | {r} |", flush=True)
+        if target and seconds > target:
+            missed.append(name)
+
     for case in (*study_cases(), *simulated_cases(), *genome_wide_cases()):
         seconds, peak = measure(case.run)
-        print(f"| {case.name} | {duration(seconds)} | {peak:.1f} MB | {duration(case.r_seconds)} |")
-        if case.target_seconds and seconds > case.target_seconds:
-            missed.append(f"Missed: {case.name} should take {duration(case.target_seconds)}.")
+        report(case.name, seconds, case.target_seconds, f"{peak:.1f} MB", duration(case.r_seconds))
     seconds, _ = measure(partial(subprocess.run, [sys.executable, "-c", "import tronco_nb"]))
-    print(f"| Start Python and import tronco_nb | {duration(seconds)} | | |", *missed, sep="\n")
+    report("Start Python and import tronco_nb", seconds, None)
+    for timing in browser_times():
+        report(*timing)
+    for name in missed:
+        print(f"Missed its target: {name}", file=sys.stderr)
     return bool(missed)
 
 

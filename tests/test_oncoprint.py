@@ -130,6 +130,17 @@ def test_a_genome_wide_cohort_shows_its_top_genes():
     assert "and 24,990 more" in repr(cohort)
 
 
+def test_very_many_samples_keep_their_area():
+    frame = pd.DataFrame(np.random.default_rng(0).random((10_000, 14)) < 0.3).add_prefix("G")
+    cohort = tn.Cohort.from_frame(frame)
+    paths = ElementTree.fromstring(cohort.plot().to_svg()).iter(f"{SVG}path")
+    widths = [[*map(float, re.findall(r"h([\d.]+)v18h", path.get("d")))] for path in paths]
+    grounds, altered = ([row for row in widths if row][start::2] for start in (0, 1))
+    shares = [sum(cells) / sum(ground) for ground, cells in zip(grounds, altered, strict=True)]
+    assert shares == pytest.approx(sorted(frame.mean(), reverse=True), abs=0.005)
+    assert max(map(len, altered)) < 500
+
+
 def test_the_smallest_cohort():
     assert "1 sample, 0 altered (0%) · 1 event" in texts_of(cohort_of({"A": "0"}).plot())
 

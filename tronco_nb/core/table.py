@@ -116,9 +116,13 @@ class EventTable:
     def any_of(self, groups: Iterable[Sequence[int]]) -> Matrix:
         """One column per group of columns: true where any of the group is."""
         members = list(groups)
-        starts = np.cumsum([0, *map(len, members)])[:-1]
-        columns = [position for group in members for position in group]
-        return np.asarray(np.logical_or.reduceat(self.matrix[:, columns], starts, axis=1))
+        found = self.matrix[:, [group[0] for group in members]]
+        # Round by round, the second member of each group that has one, then the third.
+        longer, depth = list(range(len(members))), 1
+        while longer := [number for number in longer if len(members[number]) > depth]:
+            found[:, longer] |= self.matrix[:, [members[number][depth] for number in longer]]
+            depth += 1
+        return found
 
     def take_events(self, columns: Sequence[int]) -> "EventTable":
         events = tuple(self.events[position] for position in columns)

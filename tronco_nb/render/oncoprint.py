@@ -1,5 +1,6 @@
 """The oncoprint: genes down, samples across, and a glyph for each alteration."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +21,7 @@ Mask = NDArray[np.bool_]
 
 _ROW, _TRACK, _BARS, _SIDE = 18, 11, 44, 64
 _BAND = 0.42
+_THINNEST = 0.2
 
 
 @dataclass(frozen=True)
@@ -105,8 +107,9 @@ class _Drawing:
         y = self.burden_bars() + 6
         for track in data.tracks:
             self.label(track.name, y + _TRACK / 2, MUTED)
+            taken: dict[float, float] = {}
             for level, (_, color) in enumerate(track.levels):
-                scene.add(Rects(self.cells(track.codes == level, y, _TRACK), color))
+                self.paint(self.cells(track.codes == level, y, _TRACK), color, taken)
             y += _TRACK + 3
         y += 3 * bool(data.tracks)
         headings = []
@@ -136,6 +139,23 @@ class _Drawing:
 
     def cells(self, mask: Mask, y: float, height: float) -> list[Rect]:
         return [(x, y, width, height) for x, width, sample in self.runs(mask) if mask[sample]]
+
+    def paint(self, rects: list[Rect], color: str, taken: dict[float, float]) -> None:
+        """Slivers too thin to see are gathered, two pixels at a time, into one of the same area.
+
+        `taken` is how much of each two pixels the other colours of this strip have filled.
+        """
+        if self.cell < _THINNEST:
+            gathered: dict[tuple[float, float, float], float] = defaultdict(float)
+            for x, y, width, height in rects:
+                gathered[self.left + (x - self.left) // 2 * 2 if width < 2 else x, y, height] += (
+                    width
+                )
+            rects = []
+            for (x, y, height), width in gathered.items():
+                rects.append((x + taken.get(x, 0), y, width, height))
+                taken[x] = taken.get(x, 0) + width
+        self.scene.add(Rects(rects, color))
 
     def label(self, text: str, y: float, fill: str = INK) -> None:
         shown = shorten(text, 11.5, self.label_width)
@@ -181,14 +201,14 @@ class _Drawing:
             kinds = [kind for kind in row.layers if self.share_of_height(kind) == share]
             # Kinds that would cover each other split the glyph between them.
             sharing = sum((row.layers[kind] for kind in kinds), np.zeros(len(self.x), dtype=int))
-            above = np.zeros_like(sharing)
+            above, taken = np.zeros_like(sharing), dict[float, float]()
             for kind in kinds:
                 layer = row.layers[kind]
                 height = _ROW * share / np.maximum(sharing, 1)
                 top = middle - _ROW * share / 2 + above * height
                 runs = self.runs(np.column_stack([layer, above, sharing]))
                 rects = [(x, top[s], width, height[s]) for x, width, s in runs if layer[s]]
-                scene.add(Rects(rects, self.colors[kind]))
+                self.paint(rects, self.colors[kind], taken)
                 above = above + layer
         self.side_bar(row, middle)
 

@@ -45,7 +45,7 @@ def _document(scene: Scene, view: Rect, lines: list[str]) -> str:
 
 
 def _n(value: float) -> str:
-    return f"{round(value, 2) + 0:g}"
+    return f"{value:z.2f}".rstrip("0").rstrip(".")
 
 
 def _points(points: Iterable[Point]) -> str:
@@ -64,7 +64,9 @@ def _elements(scene: Scene) -> Iterator[str]:
 
 def _element(shape: Shape) -> str:
     if isinstance(shape, Rects):
-        path = "".join(f"M{_n(x)} {_n(y)}h{_n(w)}v{_n(h)}h{_n(-w)}z" for x, y, w, h in shape.rects)
+        # Many rectangles share few numbers, so each is written out once.
+        n = {value: _n(value) for value in {value for rect in shape.rects for value in rect}}
+        path = "".join(f"M{n[x]} {n[y]}h{n[w]}v{n[h]}h-{n[w]}z" for x, y, w, h in shape.rects)
         return f'<path d="{path}" fill="{shape.fill}"/>'
     if isinstance(shape, Box):
         x, y, width, height = map(_n, shape.rect)

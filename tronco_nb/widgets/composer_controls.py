@@ -47,7 +47,7 @@ def offered(table: EventTable) -> list[str]:
 
 def builder(part: Part, names: Sequence[str], path: list[int]) -> ui.Element:
     def negation(what: str, each: Part, where: list[int]) -> ui.Element:
-        sign = "not" if each.negated else "¬"  # the word alone would read as already applied
+        sign = "not" if each.negated else "±"  # the word alone would read as already applied
         return ui.button(
             sign, "negate", where, label=f"Negate {what}", css="quiet", pressed=each.negated
         )

@@ -133,7 +133,7 @@ def style(dark: bool) -> list[dict[str, Any]]:
             "line-dash-pattern": "data(dash)",
             "target-arrow-shape": "data(arrow)",
             "target-arrow-color": f"data({theme})",
-            "arrow-scale": 0.85,
+            "arrow-scale": 1.05,
             "label": "data(label)",
             "color": f"data(words_{theme})",
             "font-family": ", ".join([*FAMILIES, "sans-serif"]),

@@ -93,7 +93,7 @@ def button(
 
 def chip(text: str, on: str, arg: Any, *, verb: str = "Remove", before: Child = None) -> Element:
     cross = button("×", on, arg, label=f"{verb} {text}", css="quiet")
-    return element("span", before, text, cross, css="chip", key=arg)
+    return element("span", before, text, cross, css="chip led" if before else "chip", key=arg)
 
 
 def field(label: str, control: Element, *, css: str = "") -> Element:

@@ -198,7 +198,7 @@ class GraphPane(Controller):
             ui.element(
                 "img", src=data_address(cut_out(group, dark=self._beacon.dark)), alt="Legend"
             )
-            for group in legend_groups(self._legend, 420)
+            for group in legend_groups(self._legend, 480)
         ]
         below = (
             f"Hidden: {counted(hidden, 'edge')} with confidence below {percent(self._threshold)}."

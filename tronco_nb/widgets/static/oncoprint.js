@@ -63,7 +63,7 @@ export default {
     const frame = make("div", { class: "tn-canvas" }, canvas, tip);
     el.append(tools, frame, scroller, legend);
 
-    let data, place, order, samples, events, cursor, drag;
+    let data, place, order, samples, events, cursor, drag, width;
     let zoom = 1;
 
     function load() {
@@ -100,7 +100,7 @@ export default {
     }
 
     function resize() {
-      const width = frame.clientWidth;
+      width = frame.clientWidth;
       if (!data || !width) return;
       place = measure(context, data, width, zoom);
       Object.assign(canvas, { width: width * devicePixelRatio, height: place.height * devicePixelRatio });
@@ -219,9 +219,8 @@ export default {
     scroller.addEventListener("scroll", draw);
 
     const reselect = () => data && (readSelection(), draw());
-    let width = 0;
     const sizes = new ResizeObserver(() => {
-      if (width !== (width = frame.clientWidth)) requestAnimationFrame(resize);
+      if (width !== frame.clientWidth) requestAnimationFrame(resize);
     });
     const stopWatching = watchTheme(resize);
     sizes.observe(frame);

@@ -50,15 +50,17 @@ function paint(context, data, place, { order, scroll, samples, events, cursor, d
   const { left, right, cell } = place;
   const first = Math.max(0, Math.floor(scroll / cell));
   const last = Math.min(order.length, Math.ceil((scroll + right - left) / cell));
-  const x = (column) => left + column * cell - scroll;
+  const snap = cell >= 4 ? Math.round : (at) => at; // wide cells are crisper on whole pixels
+  const x = (column) => snap(left + column * cell - scroll);
 
-  function fill(color, ...rectangle) {
-    context.fillStyle = tone(color);
-    context.fillRect(...rectangle);
+  let brush; // setting a colour costs more than filling a sliver
+  function fill(color, at, y, width, height) {
+    if (color !== brush) context.fillStyle = tone((brush = color));
+    context.fillRect(at, y, width, height);
   }
 
   function text(words, at, y, color, align, font = "11.5px", room = Infinity) {
-    Object.assign(context, { font: `${font} ${FONT}`, textAlign: align, textBaseline: "middle", fillStyle: tone(color) });
+    Object.assign(context, { font: `${font} ${FONT}`, textAlign: align, textBaseline: "middle", fillStyle: tone((brush = color)) });
     let shown = words.slice(0, 200);
     while (shown.length > 2 && context.measureText(shown).width > room + 0.5) shown = `${shown.slice(0, -2)}…`;
     context.fillText(shown, at, y);
@@ -69,7 +71,7 @@ function paint(context, data, place, { order, scroll, samples, events, cursor, d
     for (let start = first, end; start < last; start = end) {
       const value = valueOf(order[start]);
       for (end = start + 1; end < last && valueOf(order[end]) === value; end++);
-      if (value) draw(x(start), (end - start) * cell, value, order[start]);
+      if (value) draw(x(start), x(end) - x(start), value, order[start]);
     }
   }
 
@@ -94,9 +96,9 @@ function paint(context, data, place, { order, scroll, samples, events, cursor, d
     for (const share of [...new Set(row.layers.map((layer) => layer.share))].sort((a, b) => b - a)) {
       // Kinds that would cover each other split the glyph between them.
       const layers = row.layers.filter((layer) => layer.share === share);
-      const pattern = (s) => layers.reduce((code, layer) => code * 2 + layer.has[s], 0);
+      const pattern = layers.length > 1 ? (s) => layers.reduce((code, { has }) => code * 2 + has[s], 0) : (s) => layers[0].has[s];
       runs(pattern, (at, width, _, s) => {
-        const present = layers.filter((layer) => layer.has[s]);
+        const present = layers.length > 1 ? layers.filter((layer) => layer.has[s]) : layers;
         const height = (ROW * share) / present.length;
         present.forEach((layer, n) => fill(layer.color, at, y + (ROW * (1 - share)) / 2 + n * height, width, height));
       });
@@ -112,6 +114,7 @@ function paint(context, data, place, { order, scroll, samples, events, cursor, d
     context.strokeRect(x(cursor.column) - 0.5, place.rows[cursor.row] - 0.5, Math.max(cell, 2), ROW + 1);
   }
   context.restore();
+  brush = null;
 
   text("Alterations", place.labelWidth, 4 + BARS / 2 - 7, muted, "right");
   text("per sample", place.labelWidth, 4 + BARS / 2 + 7, muted, "right");

@@ -1,0 +1,73 @@
+"""How long the live views take to appear in JupyterLab, by the browser's clock."""
+
+import statistics
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from tests.lab import running_lab
+
+SET_UP = """
+import numpy as np, pandas as pd, tronco_nb as tn
+rng = np.random.default_rng(0)
+def random_cohort(samples, events, shares):
+    matrix = rng.random((samples, events)) < shares
+    return tn.Cohort.from_frame(pd.DataFrame(matrix).add_prefix("G"), kind="Mutation")
+long = random_cohort(10_000, 50, rng.uniform(0.02, 0.4, 50))
+wide = random_cohort(600, 20_000, rng.beta(0.5, 30, 20_000))
+hypotheses = ["ASXL1 xor SF3B1", "TET2 xor IDH2"]
+tn.Workbench(tn.datasets.acml(), hypotheses, min_frequency=0.05, keep=["IDH2", "SF3B1"])
+"""
+
+# Does something, and counts the seconds until the first frame after `done` holds.
+TIMER = """async () => {
+    const frame = () => new Promise(requestAnimationFrame);
+    const start = performance.now();
+    %s;
+    while (!(%s)) {
+        if (performance.now() - start > 60000) throw new Error("It never appeared.");
+        await frame();
+    }
+    await frame();
+    return (performance.now() - start) / 1000;
+}"""
+CHOOSE = """const list = document.querySelector('[aria-label=Score]');
+    list.value = '%s';
+    list.dispatchEvent(new Event('change'))"""
+ARROWS = """document.querySelector('.custom-widget')?._cyreg?.cy
+    ?.edges('[arrow = "triangle"]').length == %d"""
+RUN = """const notebook = jupyterapp.shell.currentWidget.content;
+    notebook.activeCellIndex = %d;
+    jupyterapp.commands.execute('notebook:run-cell')"""
+DRAWN = """notebook.activeCell.node.querySelector('canvas[data-drawn="%s"]')?.offsetWidth"""
+
+
+def browser_times() -> Iterator[tuple[str, float, float]]:
+    """Each job's name, its median seconds over three runs after a first, and its target."""
+    views = {
+        "Live oncoprint of 50 events by 10,000 samples": (
+            "tn.CohortView(long, max_rows=50)", "50x10000", 1.0,
+        ),
+        "Open the selector on 20,000 events by 600 samples": (
+            "tn.EventSelector(wide)", "20x600", 2.0,
+        ),
+    }  # fmt: skip
+    cells = [SET_UP, *(cell for cell, _, _ in views.values())]
+    with tempfile.TemporaryDirectory() as folder, running_lab(Path(folder)) as lab:
+        page: Any = lab.run("timing.ipynb", cells, upto=1)
+        page.get_by_role("button", name="Method").click()
+        page.get_by_label("Score").wait_for()
+        changes = [("aic", 8), ("bic", 5)] * 2
+        times = [page.evaluate(TIMER % (CHOOSE % s, ARROWS % n)) for s, n in changes]
+        yield (
+            "Workbench on aCML: from a change to the redrawn model",
+            statistics.median(times[1:]),
+            1.0,
+        )
+        for number, (name, (_, size, target)) in enumerate(views.items(), start=1):
+            times = []
+            for _ in range(4):
+                times.append(page.evaluate(TIMER % (RUN % number, DRAWN % size)))
+                lab.command(page, "notebook:clear-cell-output")
+            yield name, statistics.median(times[1:]), target
