@@ -104,4 +104,4 @@ class CohortView(Editor):
 
     def _picture(self) -> Picture:
         shown: Cohort = self.value
-        return shown.plot(max_rows=self.max_rows)
+        return shown.plot(max_rows=min(self.max_rows, 30))  # more would swell the saved notebook

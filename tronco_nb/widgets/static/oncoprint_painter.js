@@ -75,6 +75,18 @@ function paint(context, data, place, { order, scroll, samples, events, cursor, d
     }
   }
 
+  /** Where many samples share a pixel, paint it as strongly as they are altered. */
+  function shade({ has, color }, y, height) {
+    const shares = new Float32Array(Math.ceil(right - left) + 1);
+    for (let column = first; column < last; column++) shares[(x(column) - left) | 0] += has[order[column]] * cell;
+    shares.forEach((share, pixel) => {
+      if (!share) return;
+      context.globalAlpha = share > 1 - cell ? 1 : Math.max(0.15, share);
+      fill(color, left + pixel, y, 1, height);
+    });
+    context.globalAlpha = 1;
+  }
+
   context.save();
   context.beginPath();
   context.rect(left, 0, right - left, place.height);
@@ -94,8 +106,12 @@ function paint(context, data, place, { order, scroll, samples, events, cursor, d
     const y = place.rows[index];
     fill(empty, left, y, right - left, ROW);
     for (const share of [...new Set(row.layers.map((layer) => layer.share))].sort((a, b) => b - a)) {
-      // Kinds that would cover each other split the glyph between them.
       const layers = row.layers.filter((layer) => layer.share === share);
+      if (cell < 0.5) {
+        for (const layer of layers) shade(layer, y + (ROW * (1 - share)) / 2, ROW * share);
+        continue;
+      }
+      // Kinds that would cover each other split the glyph between them.
       const pattern = layers.length > 1 ? (s) => layers.reduce((code, { has }) => code * 2 + has[s], 0) : (s) => layers[0].has[s];
       runs(pattern, (at, width, _, s) => {
         const present = layers.length > 1 ? layers.filter((layer) => layer.has[s]) : layers;
