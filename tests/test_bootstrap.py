@@ -1,6 +1,8 @@
 import math
 import multiprocessing
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import numpy as np
@@ -152,6 +154,22 @@ def test_an_interrupt_stops_the_work(model, n_jobs, recwarn):
             time.sleep(0.05)
         assert multiprocessing.active_children() == []
     assert tn.bootstrap(model, 4, n_jobs=n_jobs) == tn.bootstrap(model, 4, n_jobs=1)
+
+
+def test_stopping_one_run_leaves_another_going(model):
+    started, stop = threading.Event(), threading.Event()
+
+    def until_told(done, total):
+        started.set()
+        if stop.is_set():
+            raise InterruptedError
+
+    with ThreadPoolExecutor(1) as pool:
+        first = pool.submit(tn.bootstrap, model, 1_000_000, n_jobs=2, progress=until_told)
+        assert started.wait(60)
+        second = tn.bootstrap(model, 400, n_jobs=2, progress=lambda done, total: stop.set())
+        assert isinstance(first.exception(60), InterruptedError)
+    assert second == tn.bootstrap(model, 400, n_jobs=1)
 
 
 @pytest.mark.parametrize(

@@ -95,6 +95,15 @@ def test_layout_keeps_nodes_apart_and_in_order(direction):
         assert (from_centre < np.divide(sizes[link.target], 2) + 3).all()
 
 
+def test_many_small_parts_fill_the_width():
+    layout = layered(
+        [(120, 36)] * 160, [Link(n, n + 1, (30, 12), 10) for n in range(0, 160, 2)], "auto"
+    )
+    assert 0.4 < layout.width / layout.height < 2.5
+    for x, y in [*layout.centres, *(route.label for route in layout.routes)]:
+        assert 0 < x < layout.width and 0 < y < layout.height
+
+
 def test_numbers_never_round_to_certainty():
     assert [percent(v) for v in (0, 0.004, 0.125, 0.996, 1)] == ["0%", "<1%", "13%", ">99%", "100%"]
     assert [p_value(p) for p in (0.006827, 3.2e-7, 1)] == ["0.0068", "3e-7", "1"]

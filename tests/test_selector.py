@@ -70,6 +70,7 @@ def test_kinds_pathways_and_pasted_genes(user):
 def test_sample_filters(user):
     user.click("II")
     assert user.widget.value.samples.index.tolist() == ["s1", "s2", "s5", "s6"]
+    assert "A 50.0% Pin B 25.0%" in user.text
     user.click("2.0")
     assert user.widget.value.samples.index.tolist() == ["s1", "s5", "s6"]
     user.widget.ranges = {"grade": (None, 1)}

@@ -200,3 +200,34 @@ def test_the_graph_pans_zooms_and_drags(lab):
     assert state()[1] > start[1] + 10
     button(app, "Zoom in on the graph").click()
     assert state()[2] > start[2]
+
+
+def test_a_workbench_through_the_life_of_its_notebook(lab):
+    cells = [
+        AWKWARD + "benches = []",
+        "benches.append(tn.Workbench(cohort))\nbenches[-1]",
+        "print(len(benches), [bench._progress for bench in benches])",
+    ]
+    page = lab.run("life.ipynb", cells, upto=2)
+    app = page.locator(".tn-app")
+    app.get_by_label("Replicates").fill("1000000")
+    app.get_by_label("Replicates").press("Shift+Enter")
+    button(app, "Bootstrap").dblclick()
+    expect(app.get_by_label("Bootstrap progress")).to_be_visible()
+    lab.run_cell(page, 1)
+    expect(button(app, "Bootstrap")).to_be_visible()
+    expect(lab.run_cell(page, 2)).to_contain_text("2 [None, None]")
+
+    slider = app.get_by_label("Frequency threshold")
+    for _ in range(30):
+        slider.press("ArrowRight")
+    expect(app.locator(".tn-code")).to_contain_text("min_frequency=0.3)")
+
+    lab.command(page, "docmanager:save")
+    page.reload()
+    expect(app).to_contain_text("This page was reloaded")
+    assert lab.errors == []
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    expect(page.locator("img.tronco-picture")).to_be_visible()
+    expect(app).to_be_hidden()
+    lab.errors.clear()  # JupyterLab's own, about the requests that the restart cut off

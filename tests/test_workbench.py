@@ -1,5 +1,6 @@
 import random
 import threading
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -8,7 +9,7 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 import tronco_nb as tn
 from tests.builders import chain, edges_of, patterns, refused
 from tests.driver import AWKWARD, User, awkward, run_code, wait_until
-from tronco_nb.widgets import workbench
+from tronco_nb.widgets import app, code, workbench
 
 EITHER = patterns(none=60, AB=15, A=10, B=10, AC=20, BC=20, D=9)
 
@@ -115,10 +116,37 @@ def test_mistakes_are_messages(user):
     assert "With resamples=2" in user.text
     user.set("Resamples for the tests (0 for none)", "0")
     model = settled(user.widget)
-    user.set("Kind of bootstrap", "statistical")
+    user.set("Significance level", "0")
+    assert "must be above 0" in user.text
+    assert user.widget.value == model
+
+
+def test_a_bad_number_stops_the_click_that_follows_it(user, monkeypatch):
+    monkeypatch.setattr(app, "time", SimpleNamespace(monotonic=lambda: 0))
+    user.set("Replicates", "5000000")
     user.click("Bootstrap")
-    assert settled(user.widget) == model
-    assert "this model used none" in user.text
+    assert "Replicates must be" in user.text
+    assert settled(user.widget).bootstraps.empty
+
+
+def test_a_failed_bootstrap_keeps_its_model():
+    bench = tn.Workbench(patterns(A=30, B=30, C=40, AC=10, BC=20), "not (A or B)")
+    user, model = User(bench), bench.value
+    user.click("Method")
+    user.set("Kind of bootstrap", "parametric")
+    user.click("Bootstrap")
+    assert settled(bench) == model
+    assert "holds with no alteration at all" in user.text
+
+
+def test_code_never_names_another_cohort(monkeypatch):
+    shell = SimpleNamespace(user_ns={"cohort": chain(), "_": EITHER})
+    monkeypatch.setattr(code, "get_ipython", lambda: shell)
+    bench = tn.Workbench(EITHER, drop="D")
+    assert "# First set given_cohort" in bench.code
+    shell.user_ns["selected"] = EITHER
+    bench.selector.drop = "A"
+    assert 'narrowed = selected.select(drop=["A"])' in bench.code
 
 
 def test_a_genome_wide_cohort_opens_and_says_what_to_do():

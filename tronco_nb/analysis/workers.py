@@ -1,5 +1,6 @@
 """Running numbered jobs, here or on joblib's workers, with a progress bar."""
 
+import threading
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing
@@ -15,6 +16,9 @@ Result = TypeVar("Result")
 _TRIAL_SECONDS = 0.5
 _WORTH_WORKERS_SECONDS = 4.0
 """Starting workers takes a second or two, which a shorter job would not win back."""
+
+_POOL = threading.Lock()
+"""Joblib has one pool, which a stopped run shuts down. Other runs work alone meanwhile."""
 
 
 def check_jobs(n_jobs: Any) -> int | None:
@@ -51,23 +55,33 @@ def run(
 def _results(
     job: Callable[[int], Result], total: int, n_jobs: int | None
 ) -> Generator[Result, None, None]:
-    done, start = 0, time.perf_counter()
-    while done < total and n_jobs in (None, 1):
-        yield job(done)
-        done += 1
+    start = time.perf_counter()
+    for done in range(total):
         spent = time.perf_counter() - start
-        left = spent / done * (total - done)
-        if n_jobs is None and spent > _TRIAL_SECONDS and left > _WORTH_WORKERS_SECONDS:
-            n_jobs = -1
-    if done < total:
-        from joblib import Parallel, delayed
+        slow = (
+            done
+            and spent > _TRIAL_SECONDS
+            and spent / done * (total - done) > _WORTH_WORKERS_SECONDS
+        )
+        if (slow if n_jobs is None else n_jobs != 1) and _POOL.acquire(blocking=False):
+            try:
+                yield from _on_workers(job, range(done, total), n_jobs or -1)
+            finally:
+                _POOL.release()
+            return
+        yield job(done)
 
-        parallel = Parallel(n_jobs=n_jobs, return_as="generator")
-        results = parallel(delayed(job)(number) for number in range(done, total))
-        try:
-            for result in results:  # noqa: UP028 (`yield from` would close it, with a warning)
-                yield result
-        finally:
-            with catch_warnings():
-                filterwarnings("ignore", ".*tasks.*(cancelled|not used)", module="joblib")
-                results.close()
+
+def _on_workers(
+    job: Callable[[int], Result], numbers: range, n_jobs: int
+) -> Generator[Result, None, None]:
+    from joblib import Parallel, delayed
+
+    results = Parallel(n_jobs=n_jobs, return_as="generator")(map(delayed(job), numbers))
+    try:
+        for result in results:  # noqa: UP028 (`yield from` would close it, with a warning)
+            yield result
+    finally:
+        with catch_warnings():
+            filterwarnings("ignore", ".*tasks.*(cancelled|not used)", module="joblib")
+            results.close()

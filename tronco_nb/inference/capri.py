@@ -67,17 +67,22 @@ def capri(
         "method": "capri",
         "score": options.choice("score", score, ["bic", "aic"]),
         "resamples": options.whole("resamples", resamples, 0, MAX_RESAMPLES),
-        "alpha": options.fraction("alpha", alpha),
+        "alpha": check_alpha(alpha),
         "search": options.choice("search", search, SEARCHES),
         "seed": options.whole("seed", seed, 0),
     }
-    if not 0 < alpha <= 0.5:
-        raise TroncoError(f"alpha must be above 0 and at most 0.5, not {alpha!r}.")
     if resamples:
         _check_power(resamples, alpha)
     nodes = prepare(table, tested)
     fit = fit_capri(nodes, settings, np.random.default_rng(seed))
     return Model(Fitted(table, tested, nodes, settings, fit))
+
+
+def check_alpha(alpha: object) -> float:
+    level = options.fraction("alpha", alpha)
+    if not 0 < level <= 0.5:
+        raise TroncoError(f"alpha must be above 0 and at most 0.5, not {alpha!r}.")
+    return level
 
 
 def _check_power(resamples: int, alpha: float) -> None:

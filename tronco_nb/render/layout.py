@@ -45,13 +45,17 @@ def layered(sizes: Sequence[Size], links: Sequence[Link], direction: str) -> Lay
     if direction != "auto":
         return _dot(sizes, links, direction)
     across = _dot(sizes, links, "right")
+    if across.height > max(_PAGE_WIDTH, 1.5 * across.width):  # many small parts, one under another
+        across = _dot(sizes, links, "right", pack=True)
     if across.width <= _PAGE_WIDTH or len(links) > _CAREFUL_UP_TO:
         return across
     down = _dot(sizes, links, "down")
     return down if down.width < across.width else across
 
 
-def _dot(sizes: Sequence[Size], links: Sequence[Link], direction: str) -> Layout:
+def _dot(
+    sizes: Sequence[Size], links: Sequence[Link], direction: str, *, pack: bool = False
+) -> Layout:
     import pygraphviz
 
     labelled = any(link.label for link in links)
@@ -62,6 +66,8 @@ def _dot(sizes: Sequence[Size], links: Sequence[Link], direction: str) -> Layout
         nodesep=0.19,
         ranksep=(0.7 if direction == "right" else 0.5) * (0.6 if labelled else 1),
     )
+    if pack:
+        graph.graph_attr.update(pack=12, packmode="graph")
     if len(links) > _CAREFUL_UP_TO:
         graph.graph_attr.update(nslimit=1, nslimit1=5, mclimit=0.3)
     graph.node_attr.update(shape="box", fixedsize="true", label="")

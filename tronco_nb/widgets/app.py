@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -56,17 +57,24 @@ class Controller:
 
     _turn: Turn
     _mistake: tuple[str, Any, str] | None = None
+    _mistake_until = 0.0
+    _GUARDED: tuple[str, ...] = ()
+    """The actions that do not go ahead straight after a mistake."""
 
     def _panel(self, *classes: str) -> Panel:
         return Panel(*classes, act=self._act)
 
     def _act(self, action: str, arg: Any = None, value: Any = None) -> None:
         with self._turn.of_user():
+            # A click that leaves a field with a mistake in it must not wipe the message at once.
+            if self._mistake and action in self._GUARDED and time.monotonic() < self._mistake_until:
+                return
             self._mistake = None
             try:
                 getattr(self, f"_on_{action}")(arg, value)
             except Exception as error:
                 self._mistake = action, arg, describe(error)
+                self._mistake_until = time.monotonic() + 1
             self._draw()
 
     def _draw(self) -> None:

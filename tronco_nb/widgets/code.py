@@ -1,6 +1,5 @@
 """Writing the Python that a widget's choices stand for."""
 
-import keyword
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +8,7 @@ from IPython import get_ipython
 from tronco_nb.core.hypothesis import Hypothesis
 
 WIDTH = 88
+UNNAMED = "given_cohort"
 
 
 class Source(str):
@@ -63,17 +63,16 @@ def hypotheses_line(hypotheses: Iterable[Hypothesis]) -> str:
 
 
 def variable_of(cohort: object) -> str:
-    """The notebook's name for this cohort, so that the code runs where it is pasted."""
+    """The notebook's name for this cohort, so that the code runs where it is pasted.
+
+    If it has none, a name that stands for no other cohort either.
+    """
     shell: Any = get_ipython()
-    names = [
-        name
-        for name, value in (list(shell.user_ns.items()) if shell else [])
-        if value is cohort
-        and name.isidentifier()
-        and name[0] != "_"
-        and not keyword.iskeyword(name)
-    ]
-    return "cohort" if not names or "cohort" in names else names[0]
+    variables = dict(shell.user_ns) if shell else {}
+    names = [name for name, value in variables.items() if value is cohort and name[0] != "_"]
+    if names:
+        return "cohort" if "cohort" in names else str(names[0])
+    return UNNAMED if "cohort" in variables else "cohort"
 
 
 def result_name(source: str) -> str:
@@ -85,6 +84,8 @@ def program(lines: Iterable[str], result: str) -> str:
     """The lines, ending with the value so that a cell shows it."""
     body = [*lines, result]
     uses_package = any("tn." in line for line in body)
+    if any(f"= {UNNAMED}" in line for line in body):
+        body.insert(0, f"# First set {UNNAMED} to the cohort that this widget was given.")
     return "\n".join(["import tronco_nb as tn", ""] * uses_package + body)
 
 

@@ -48,7 +48,7 @@ class CohortView(Editor):
     ) -> None:
         table_of(cohort)
         super().__init__()
-        self._cohort, self._source = cohort, code.variable_of(cohort)
+        self._cohort = cohort
         self._canvas, self._status = OncoprintCanvas(selectable=True), self._panel()
         self._rows_shown = 0
         self._arrange(self._canvas, self._status, self._code_panel)
@@ -74,11 +74,12 @@ class CohortView(Editor):
 
     def _evaluate(self) -> None:
         chosen: dict[str, Any] = {name: names for name, names in self._selection().items() if names}
+        source = code.variable_of(self._cohort)
         if not chosen:
-            self._publish(self._cohort, self._source)
+            self._publish(self._cohort, source)
             return
-        result = code.result_name(self._source)
-        line = code.call(f"{result} = {self._source}.select", **chosen)
+        result = code.result_name(source)
+        line = code.call(f"{result} = {source}.select", **chosen)
         self._publish(self._cohort.select(**chosen), code.program([line], result))
 
     def _draw(self) -> None:

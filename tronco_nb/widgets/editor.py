@@ -41,7 +41,8 @@ class Editor(App, Controller):
         self._code_panel = Panel("tn-code")
         self._own(self._code_panel)
         self._stills: list[Still] = []
-        self._waiting = 0
+        self._waiting, self._reloaded = 0, False
+        self._beacon.observe(self._page_changed, "page")
         # Registered first, so that the value is current by the time users' observers run.
         self.observe(self._chosen, [n for n, t in self.traits().items() if isinstance(t, Choice)])
 
@@ -72,10 +73,7 @@ class Editor(App, Controller):
 
     def _publish(self, value: Any, code: str) -> None:
         changed = code != self.code or value != self.value
-        copy = ui.button("Copy", "copy", code, label="Copy the code")
-        self._code_panel.show(
-            ui.fold("Python", "makes the same value", copy, ui.element("pre", code), open=True)
-        )
+        self._show_code(code)
         # Both are set before either is announced, so an observer never sees them disagree.
         with self.hold_trait_notifications():
             self.set_trait("code", code)
@@ -84,11 +82,27 @@ class Editor(App, Controller):
             for still in self._stills:
                 still.update(*self._still())
 
+    def _page_changed(self, change: Any) -> None:
+        # A page forgets, when it is reloaded, which output the kernel may update.
+        self._reloaded = bool(change.old and self._stills)
+        self._show_code(self.code)
+
+    def _show_code(self, code: str) -> None:
+        copy = ui.button("Copy", "copy", code, label="Copy the code")
+        stale = self._reloaded and ui.message(
+            "warning",
+            "This page was reloaded, so saving no longer keeps these choices. Copy the code.",
+        )
+        shown = ui.element("pre", code)
+        self._code_panel.show(
+            ui.fold("Python", "makes the same value", copy, shown, stale, open=True)
+        )
+
     def _still(self) -> tuple[str, str]:
         picture = self._picture()
         html = "" if picture is None else picture._repr_html_()
         hint = f"<p><small>Run this cell to use the {type(self).__name__}.</small></p>"
-        return f"{html}<pre>{plain(self.code)}</pre>{hint}", repr(self)
+        return f"{html}<pre><code>{plain(self.code)}</code></pre>{hint}", repr(self)
 
     def _ipython_display_(self) -> None:
         with self._turn.lock:

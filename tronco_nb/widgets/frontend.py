@@ -25,15 +25,24 @@ class Part(anywidget.AnyWidget):
 
 
 class Beacon(Part):
-    """Carries the style sheet, learns the theme, and shows the browser that the kernel lives."""
+    """Carries the style sheet, shows the browser that the kernel lives, and hears of the page."""
 
     _esm = asset("common.js", "beacon.js")
     _css = asset("style.css")
     dark = traitlets.Bool(False).tag(sync=True)
+    page = traitlets.Float(0)
+    """When the page that last showed the view was loaded."""
+    views = traitlets.Int(0)
+    """How many times the view is on that page."""
 
     def __init__(self) -> None:
         super().__init__("tn-beacon")
-        self.on_msg(lambda *_: self.send("here"))
+        self.on_msg(self._received)
+
+    def _received(self, _: object, message: dict[str, Any], buffers: object) -> None:
+        others = self.views if message["page"] == self.page else 0
+        self.page, self.views = message["page"], max(0, others + message["views"])
+        self.send("here")
 
 
 class ZoomButtons(Part):

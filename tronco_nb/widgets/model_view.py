@@ -140,7 +140,7 @@ class GraphPane(Controller):
                 weak = bool(known) and max(known) < self._threshold
                 values = [] if label == "none" else self._values(edge, pair, label)
                 words = " / ".join("–" if v is None else LABELS[label][0](v) for v in values)
-                element.data = {**element.data, "label": words.strip("–")}
+                element.data = {**element.data, "label": words * any(v is not None for v in values)}
                 element.classes = "hidden" if weak else "chosen" if pair == self._inspected else ""
                 hidden += weak
         for element in content.nodes:

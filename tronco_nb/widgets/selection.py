@@ -24,6 +24,16 @@ class Selection:
     merge: tuple[tuple[str, ...], ...]
     drop_constant: bool
 
+    def scope(self, cohort: Cohort) -> Cohort:
+        """The samples and kinds over which the threshold counts; all, if they would be none."""
+        mask, _ = self._samples(cohort.samples, "")
+        if mask is None and self.kinds is None:
+            return cohort
+        try:
+            return cohort.select(samples=mask, kinds=self.kinds)
+        except TroncoError:
+            return cohort
+
     def narrow(self, cohort: Cohort, source: str) -> tuple[Cohort, dict[str, Any]]:
         """The cohort before any merging, and the options of `select` as they are written."""
         mask, condition = self._samples(cohort.samples, f"{source}.samples")

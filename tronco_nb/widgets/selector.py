@@ -79,7 +79,7 @@ class EventSelector(Editor):
     ) -> None:
         self._view = SelectorControls(table_of(cohort))
         super().__init__()
-        self._cohort, self._source = cohort, code.variable_of(cohort)
+        self._cohort = cohort
         self._controls, self._notices = self._panel(), self._panel("tn-notices")
         self._canvas = OncoprintCanvas()
         side, main = box("tn-side", self._controls), box("tn-main", self._notices, self._canvas)
@@ -104,6 +104,8 @@ class EventSelector(Editor):
         return Selection(**{field.name: getattr(self, field.name) for field in fields(Selection)})
 
     def _evaluate(self) -> None:
+        self._source = code.variable_of(self._cohort)
+        self._view.count_within(self._selection().scope(self._cohort))
         if self.genes != self._typed_genes:  # set from Python, not pasted
             self._typed_genes = self.genes
             self._view.pasted, self._view.unknown = ", ".join(self.genes or ()), ""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tronco_nb.core.cohort import Cohort, table_of
 from tronco_nb.core.errors import listing
 from tronco_nb.core.table import EventTable
 from tronco_nb.render.numbers import counted
@@ -13,7 +14,8 @@ from tronco_nb.widgets.selection import Selection
 from tronco_nb.widgets.selector_checks import levels_of
 
 MAX_GENES = 60
-MAX_LEVELS = 12
+MAX_LEVELS = 40
+MAX_NUMERIC_LEVELS = 8
 MAX_GROUPS = 3
 MAX_MERGES = 50
 
@@ -26,10 +28,18 @@ def by_frequency(table: EventTable) -> dict[str, float]:
 
 class SelectorControls:
     def __init__(self, table: EventTable) -> None:
-        self._table, self._frequency = table, by_frequency(table)
+        self._table = table
+        self._scope: Cohort | None = None
+        self._frequency: dict[str, float] = {}
         self._levels = {str(name): levels_of(table, str(name)) for name in table.samples}
         self.search = self.pasted = self.unknown = ""
         self.found(None, [], [])
+
+    def count_within(self, scope: Cohort) -> None:
+        """List the frequencies that the threshold goes by."""
+        if scope is not self._scope:
+            self._scope, self._frequency = scope, by_frequency(table_of(scope))
+            self._frequency |= {g: 0.0 for g in self._table.by_gene if g not in self._frequency}
 
     def found(self, selected: EventTable | None, genes: Sequence[str], remarks: list[str]) -> None:
         """Take note of what the choices gave; with nothing selected, `remarks` says why."""
@@ -156,7 +166,9 @@ class SelectorControls:
     def _filters(self, chosen: Selection) -> ui.Element:
         parts, passed_over = [], []
         for name, levels in self._levels.items():
-            if len(levels) <= MAX_LEVELS and name not in chosen.ranges:
+            numeric = is_number(self._table.samples[name])
+            few = len(levels) <= (MAX_NUMERIC_LEVELS if numeric else MAX_LEVELS)
+            if few and name not in chosen.ranges:
                 ticked = chosen.annotations.get(name, levels)
                 controls = [
                     ui.checkbox(
@@ -167,7 +179,7 @@ class SelectorControls:
                     )
                     for level in levels
                 ]
-            elif is_number(self._table.samples[name]):
+            elif numeric:
                 ends = chosen.ranges.get(name, (None, None))
                 controls = [
                     ui.inline(

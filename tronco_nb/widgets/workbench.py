@@ -13,7 +13,7 @@ from tronco_nb.core.hypothesis import Hypotheses
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.model_view import summary
 from tronco_nb.core.picture import Picture
-from tronco_nb.inference.capri import MAX_RESAMPLES, capri
+from tronco_nb.inference.capri import MAX_RESAMPLES, capri, check_alpha
 from tronco_nb.inference.search import SEARCHES
 from tronco_nb.inference.trees import caprese, oncotree
 from tronco_nb.render.numbers import counted
@@ -73,10 +73,12 @@ class Workbench(Editor):
     method = Choice(lambda _, value: options.choice("method", value, [*_METHODS]))
     score = Choice(lambda _, value: options.choice("score", value, ["bic", "aic"]))
     resamples = Choice(lambda _, value: options.whole("resamples", value, 0, MAX_RESAMPLES))
-    alpha = Choice(lambda _, value: options.fraction("alpha", value))
+    alpha = Choice(lambda _, value: check_alpha(value))
     search = Choice(lambda _, value: options.choice("search", value, SEARCHES))
     shrinkage = Choice(lambda _, value: options.fraction("shrinkage", value))
     seed = Choice(lambda _, value: options.whole("seed", value, 0))
+
+    _GUARDED = ("bootstrap",)
 
     def __init__(
         self,
@@ -135,6 +137,7 @@ class Workbench(Editor):
         selector.observe(self._selected, "code")
         composer.observe(self._chosen, ["hypotheses", "value"])
 
+        self._beacon.observe(self._views_changed, "views")
         self._pane = GraphPane(self._beacon, self._turn, isolated=False)
         self._closers += [self._pane.close, self._jobs.cancel]
         self._tabs, self._settings = self._panel(), self._panel()
@@ -151,6 +154,17 @@ class Workbench(Editor):
             if self._selector.value is not None:
                 self._composer.cohort = self._selector.value
             self._chosen()
+
+    def _views_changed(self, change: Any) -> None:
+        """Running the cell again removes the view, and with it the only way to cancel."""
+        with self._turn.lock:
+            if change.new == 0 and self._progress is not None:
+                self._cancel()
+                self._draw()
+
+    def _cancel(self) -> None:
+        self._jobs.cancel()
+        self._progress, self._notice = None, ("note", "The bootstrap was cancelled.")
 
     def _bring_back(self, names: list[str]) -> None:
         selector, table = self._selector, table_of(self._cohort)
@@ -234,6 +248,8 @@ class Workbench(Editor):
                 "warning", f"{counted(unused, 'hypothesis', 'hypotheses')} left out: {why}."
             ),
         ]
+        if self._kind == "statistical" and not (self.method == "capri" and self.resamples):
+            self._kind = "nonparametric"
         settings = {name: getattr(self, name) for name in ("method", "score", "search", *_NUMBERS)}
         self._header.show(
             ui.heading(
@@ -280,8 +296,7 @@ class Workbench(Editor):
 
     def _on_bootstrap(self, *_: object) -> None:
         if self._progress is not None:
-            self._jobs.cancel()
-            self._progress, self._notice = None, ("note", "The bootstrap was cancelled.")
+            self._cancel()
             return
         if (model := self._model) is None:
             raise TroncoError("There is no model to bootstrap.")

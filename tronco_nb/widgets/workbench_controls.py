@@ -44,6 +44,8 @@ def method(chosen: Mapping[str, Any], kind: str) -> list[ui.Child]:
     def number(label: str, name: str, step: float) -> ui.Element:
         return ui.field(label, ui.number("number", chosen[name], name, min=0, step=step))
 
+    resampling = chosen["method"] == "capri" and chosen["resamples"]
+    kinds = {name: text for name, text in _KINDS.items() if resampling or name != "statistical"}
     own = {
         "capri": [
             word("Score", "score", _SCORES),
@@ -62,7 +64,7 @@ def method(chosen: Mapping[str, Any], kind: str) -> list[ui.Child]:
         ),
         ui.section(
             "",
-            ui.field("Kind of bootstrap", ui.select("kind", kind, _KINDS)),
+            ui.field("Kind of bootstrap", ui.select("kind", kind, kinds)),
             number("Seed", "seed", 1),
         ),
     ]
@@ -82,4 +84,5 @@ def bootstrap(replicates: int, progress: tuple[int, int] | None, *, possible: bo
             ),
             ui.element("span", f"{done:,} of {total:,}", css="muted"),
         ]
+    parts[0]["attributes"]["data-once"] = True  # a double click would start it and cancel it
     return ui.element("div", parts, css="toolbar ruled")

@@ -10,10 +10,15 @@ export default {
     };
     model.on("msg:custom", answered);
     tellTheme();
-    model.send("hello");
+    model.send({ page: performance.timeOrigin, views: 1 });
     const stop = watchTheme(tellTheme);
     return () => {
       stop();
+      try {
+        model.send({ page: performance.timeOrigin, views: -1 });
+      } catch {
+        // The widget was closed, or its kernel is gone: there is nobody to tell.
+      }
       model.off("msg:custom", answered);
     };
   },

@@ -14,11 +14,11 @@ function button(text, label, onClick) {
   return element;
 }
 
-/** Keep plain keys pressed here from reaching JupyterLab, where "d d" would delete the cell. */
+/** Keep keys from JupyterLab, where "d d" would delete the cell and Shift+Enter would reset it. */
 function keepKeys(element) {
   element.addEventListener("keydown", (event) => {
-    const runsCell = event.shiftKey && event.key === "Enter";
-    if (!(event.ctrlKey || event.metaKey || event.altKey || runsCell)) event.stopPropagation();
+    const shortcut = event.ctrlKey || event.metaKey || event.altKey;
+    if (!shortcut || event.key === "Enter") event.stopPropagation();
   });
 }
 

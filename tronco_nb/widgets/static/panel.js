@@ -94,6 +94,7 @@ export default {
       const value = ticked ? element.checked : element.validity?.badInput ? "?" : element.value;
       element.awaiting = id;
       unanswered.set(id, element);
+      el.classList.add("tn-waiting");
       model.send({ id, action: node.on, arg: node.arg ?? null, value });
     }
 
@@ -101,7 +102,8 @@ export default {
       if (node.on === "copy") {
         element.addEventListener("click", () => copy(element, node.arg));
       } else if (node.tag === "button") {
-        element.addEventListener("click", () => send(element, node));
+        const once = node.attributes["data-once"];
+        element.addEventListener("click", (event) => (once && event.detail > 1) || send(element, node));
       } else if (node.tag === "textarea" || ["text", "search"].includes(node.attributes.type)) {
         element.addEventListener("input", () => {
           if (typing?.element !== element) flush();
@@ -113,10 +115,19 @@ export default {
           if (event.key !== "Enter" || !node.attributes["data-enter"]) return;
           event.preventDefault();
           send(element, { on: node.attributes["data-enter"] });
+          element.select(); // what is typed before the kernel answers starts afresh
+          element.entered = true;
         });
       } else {
         element.addEventListener("input", () => (element.awaiting = "editing"));
-        element.addEventListener("change", () => send(element, node));
+        element.addEventListener("change", () => {
+          // While the kernel works on one value of a slider, only the latest of the next is kept.
+          const behind = ["range", "number"].includes(element.type) && [...unanswered.values()].includes(element);
+          if (!behind) return send(element, node);
+          if (typing?.element !== element) flush();
+          element.awaiting = "typing";
+          typing = { element, node };
+        });
         element.addEventListener("blur", () => element.awaiting === "editing" && (element.awaiting = null));
       }
       if (node.attributes["data-pick"]) {
@@ -132,8 +143,11 @@ export default {
     function answered({ id }) {
       const element = unanswered.get(id);
       unanswered.delete(id);
+      el.classList.toggle("tn-waiting", unanswered.size > 0);
+      if (element && typing?.element === element && !typing.timer) flush();
       if (element?.awaiting !== id) return;
-      element.awaiting = null;
+      if (element.entered) element.selectionStart = element.selectionEnd;
+      element.awaiting = element.entered = null;
       draw();
     }
 
