@@ -16,6 +16,7 @@ import pandas as pd
 
 import tronco_nb as tn
 from benchmarks.browser import browser_times
+from benchmarks.readers import reader_times
 from tests import study_data
 
 
@@ -106,6 +107,10 @@ def main() -> int:
         report(case.name, seconds, case.target_seconds, f"{peak:.1f} MB", duration(case.r_seconds))
     seconds, _ = measure(partial(subprocess.run, [sys.executable, "-c", "import tronco_nb"]))
     report("Start Python and import tronco_nb", seconds, None)
+    for name, seconds, target, megabytes, most in reader_times():
+        report(name, seconds, target, f"{megabytes:,.0f} MB")
+        if most and megabytes > most:
+            missed.append(f"{name} (memory)")
     for timing in browser_times():
         report(*timing)
     for name in missed:

@@ -44,6 +44,13 @@ class User:
         message = {"id": "test", "action": node["on"], "arg": node["arg"], "value": value}
         panel._handle_custom_msg(message, [])
 
+    def upload(self, label, name, content):
+        panel, node = self.find(label)
+        for offset in range(0, len(content), 50):
+            value = {"name": name, "size": len(content), "offset": offset}
+            message = {"id": "test", "action": node["on"], "arg": node["arg"], "value": value}
+            panel._handle_custom_msg(message, [memoryview(content[offset : offset + 50])])
+
     def set(self, label, value):
         self.use(*self.find(label), value)
 

@@ -30,6 +30,16 @@ def why_missing(study):
     return None
 
 
+def real_file(name):
+    """One of the real files that the readers are checked on."""
+    path = SHARED / "data" / name
+    if not path.exists():
+        pytest.skip(
+            "The maintainers' folder of real input files is absent; they may not be shared."
+        )
+    return path
+
+
 def load(study):
     if reason := why_missing(study):
         pytest.skip(reason)

@@ -38,7 +38,17 @@ def test_imports_point_down():
 
 
 def test_import_is_light_and_drawing_is_silent():
-    heavy = ["matplotlib", "pygraphviz", "ipywidgets", "IPython", "rdata", "scipy", "networkx"]
+    heavy = [
+        "matplotlib",
+        "pygraphviz",
+        "ipywidgets",
+        "IPython",
+        "rdata",
+        "scipy",
+        "networkx",
+        "requests",
+        "openpyxl",
+    ]
     program = f"""if True:
         import sys, tronco_nb as tn
         print([name for name in {heavy} if name in sys.modules])
@@ -60,7 +70,9 @@ def test_public_names_are_documented():
     assert [name for name, value in values.items() if not value.__doc__] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/widgets.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/guide.md", "docs/widgets.md", "docs/formats.md"]
+)
 def test_examples_run(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
     monkeypatch.chdir(tmp_path)

@@ -80,7 +80,7 @@ def test_saving(value, tmp_path):
 def test_saving_goes_wrong(tmp_path):
     picture = tn.datasets.lung().plot()
     (tmp_path / "folder.svg").mkdir()
-    with refused("must end in .svg, .png or .pdf"):
+    with refused("must end in '.svg', '.png' or '.pdf'"):
         picture.save(tmp_path / "a.gif")
     with refused("no folder"):
         picture.save(tmp_path / "absent" / "a.svg")

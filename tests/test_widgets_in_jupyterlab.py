@@ -6,6 +6,8 @@ import pytest
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
+import tronco_nb as tn
+from tests.builders import chain
 from tests.study_data import load
 from tests.test_studies import ACML_EDGES, SETBP1_ASXL1
 
@@ -160,7 +162,7 @@ def test_a_narrow_workbench_by_keyboard(lab, theme):
     app.get_by_label("Inspect").press("ArrowDown")
     expect(app.get_by_label("Details", exact=True)).to_contain_text(" → ".join(names[:2]))
 
-    for tab in ("Events", "Hypotheses", "Method"):
+    for tab in ("Data", "Events", "Hypotheses", "Method"):
         button(app, tab).press("Enter")
         expect(button(app, tab)).to_have_attribute("aria-pressed", "true")
         outside = """app => [...app.querySelectorAll('button, input, select, canvas, table')]
@@ -231,3 +233,23 @@ def test_a_workbench_through_the_life_of_its_notebook(lab):
     expect(page.locator("img.tronco-picture")).to_be_visible()
     expect(app).to_be_hidden()
     lab.errors.clear()  # JupyterLab's own, about the requests that the restart cut off
+
+
+def test_a_file_goes_in_and_results_come_out(lab, tmp_path):
+    frame = chain().to_frame()
+    # Padded to several of the pieces in which a file travels.
+    (tmp_path / "mine.csv").write_text(f"# {'padding ' * 100}\n" * 6000 + frame.to_csv())
+    page = lab.run("upload.ipynb", ["import tronco_nb as tn\ntn.Workbench()"])
+    app = page.locator(".tn-app")
+    app.get_by_label("Open a file").set_input_files(tmp_path / "mine.csv")
+    wait_for_edges(app, [("A", "B"), ("B", "C")])
+    expect(app.locator(".tn-code")).to_contain_text('cohort = tn.read_matrix("mine.csv")')
+    for what in ("Analysis, to open again", "Report (HTML)"):
+        with page.expect_download() as started:
+            app.get_by_label("Download…").select_option(what)
+        started.value.save_as(tmp_path / started.value.suggested_filename)
+    assert tn.load(tmp_path / "analysis.tronco") == tn.capri(chain())
+    page.set_content((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert [image.evaluate("e => e.naturalWidth") > 400 for image in page.locator("img").all()] == [
+        True
+    ] * 2

@@ -168,7 +168,9 @@ def test_any_use_keeps_code_and_value_equal(seed):
     bench, rng = tn.Workbench(cohort, replicates=2), random.Random(seed)
     user, values = User(bench), set()
     for _ in range(120):
-        panel, node, label = rng.choice([c for c in user.controls() if c[1]["on"] != "copy"])
+        panel, node, label = rng.choice(
+            [c for c in user.controls() if c[1]["on"] not in ("copy", "upload", "example")]
+        )
         assert label, node
         if node["tag"] == "select":
             value = rng.choice(node["children"])["attributes"]["value"]

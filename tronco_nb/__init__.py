@@ -21,6 +21,18 @@ from tronco_nb.core.model import Model
 from tronco_nb.core.picture import Picture
 from tronco_nb.inference.capri import capri
 from tronco_nb.inference.trees import caprese, oncotree
+from tronco_nb.io.cbioportal import read_cbioportal
+from tronco_nb.io.clinical import read_clinical
+from tronco_nb.io.gistic import read_gistic
+from tronco_nb.io.graphs import write_graph
+from tronco_nb.io.maf import read_maf
+from tronco_nb.io.matrix import read_matrix
+from tronco_nb.io.mutex import read_mutex, write_mutex
+from tronco_nb.io.portal import fetch_cbioportal
+from tronco_nb.io.r_objects import read_rdata, read_rdata_hypotheses
+from tronco_nb.io.report import write_report
+from tronco_nb.io.saving import load, save
+from tronco_nb.io.writers import write_gene_table, write_matrix, write_nbs, write_oncoprinter
 
 if TYPE_CHECKING:
     from tronco_nb.widgets.cohort_view import CohortView
@@ -47,9 +59,27 @@ __all__ = [
     "capri",
     "compare",
     "datasets",
+    "fetch_cbioportal",
     "gene_hypotheses",
     "group_hypotheses",
+    "load",
     "oncotree",
+    "read_cbioportal",
+    "read_clinical",
+    "read_gistic",
+    "read_maf",
+    "read_matrix",
+    "read_mutex",
+    "read_rdata",
+    "read_rdata_hypotheses",
+    "save",
+    "write_gene_table",
+    "write_graph",
+    "write_matrix",
+    "write_mutex",
+    "write_nbs",
+    "write_oncoprinter",
+    "write_report",
 ]
 
 # Loaded on first use, so that a script does not wait for the widget libraries.

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from tronco_nb.core import options
+from tronco_nb.core import barcodes, options
 from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.table import EventTable, refuse_repeats
 from tronco_nb.render.palette import hex_color
@@ -23,20 +23,25 @@ def by_sample(table: EventTable, option: str, values: Any) -> pd.DataFrame:
         )
     frame = pd.DataFrame(values).rename(index=str, columns=str)
     refuse_repeats(f"columns in {option}", frame.columns, "Keep one of each.")
-    matching = frame[frame.index.isin(table.sample_names)]
+    names = table.sample_names
+    if length := barcodes.common_length([names, list(frame.index)]):
+        # Several of a patient's samples may share the patient's row.
+        names = [barcodes.cut(name, length) for name in names]
+        frame = frame.rename(index=lambda name: barcodes.cut(name, length))
+    matching = frame[frame.index.isin(names)]
     if len(matching) == 0:
         raise TroncoError(
             f"{option} names none of the cohort's samples: it has {listing(frame.index, 2)}, "
             f"and the cohort has {listing(table.sample_names, 2)}."
         )
     if len(matching) < min(len(frame), len(table.matrix) / 2):
-        unused = listing(frame.index[~frame.index.isin(table.sample_names)], 2)
+        unused = listing(frame.index[~frame.index.isin(names)], 2)
         warn(
             f"{option} matches only {len(matching):,} of the {len(table.matrix):,} samples. "
             f"It has names such as {unused}, and the cohort {listing(table.sample_names, 2)}."
         )
     refuse_repeats(f"samples in {option}", matching.index, "Keep one row for each.")
-    return matching.reindex(table.samples.index)
+    return matching.reindex(names).set_axis(table.samples.index)
 
 
 def annotate(

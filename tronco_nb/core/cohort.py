@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from tronco_nb.core import annotation, cohort_view, joining, options, regrouping, selection
+from tronco_nb.core import (
+    annotation,
+    barcodes,
+    cohort_view,
+    joining,
+    options,
+    regrouping,
+    selection,
+)
 from tronco_nb.core.errors import TroncoError
 from tronco_nb.core.frames import table_from_frame
 from tronco_nb.core.picture import Picture
@@ -213,6 +221,22 @@ class Cohort:
         """
         return {value: Cohort(part) for value, part in selection.split(self._table, by).items()}
 
+    def one_per_patient(self) -> "Cohort":
+        """Keep one sample of each TCGA patient. Samples with other names all stay.
+
+        A tumour goes before a normal, a primary tumour before others, and then the greatest
+        barcode, which is the latest aliquot.
+        """
+        return Cohort(self._table.take_samples(barcodes.one_per_patient(self._table.sample_names)))
+
+    def shorten_barcodes(self, to: Literal["patient", "sample"] = "patient") -> "Cohort":
+        """Cut TCGA barcodes to the patient (12 characters) or the sample (15).
+
+        Other names stay as they are. Barcodes that would collide are refused by name.
+        """
+        length = barcodes.LENGTHS[options.choice("to", to, [*barcodes.LENGTHS])]
+        return Cohort(regrouping.shorten(self._table, length))
+
     def rename(
         self,
         *,
@@ -270,6 +294,7 @@ class Cohort:
     def join_events(self, *others: "Cohort", how: Join = "exact") -> "Cohort":
         """Add the events of other cohorts: the same patients, matched by name, more events.
 
+        TCGA barcodes of different lengths are cut to the patient, or to the sample if all tell it.
         If the samples differ, ``how="inner"`` keeps those that all cohorts have, and
         ``how="outer"`` keeps all and counts a sample that a cohort lacks as not altered.
         """
@@ -297,6 +322,7 @@ class Cohort:
         samples
             Annotations indexed by sample name. A column replaces one of the same name.
             Rows for other samples are passed over; samples without a row get missing values.
+            TCGA barcodes of different lengths are matched on the patient.
         stages
             From sample to tumour stage. Becomes the annotation ``stage``.
         """

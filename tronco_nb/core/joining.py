@@ -6,9 +6,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from tronco_nb.core import options
+from tronco_nb.core import barcodes, options
 from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.frames import sample_frame
+from tronco_nb.core.regrouping import shorten
 from tronco_nb.core.table import Event, EventTable, Matrix, label_of, refuse_repeats
 
 Key = TypeVar("Key", bound=Hashable)
@@ -30,6 +31,8 @@ def join_events(tables: Sequence[EventTable], how: Any) -> EventTable:
         [label for table in tables for label in table.labels],
         "Give them different kinds, or use join_samples if the samples differ.",
     )
+    if length := barcodes.common_length([table.sample_names for table in tables]):
+        tables = [shorten(table, length) for table in tables]
     names = _agree("samples", [table.sample_names for table in tables], how, str)
     matrix = np.hstack([_aligned(table.matrix, table.sample_names, names) for table in tables])
     events = [event for table in tables for event in table.events]

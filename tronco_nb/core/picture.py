@@ -1,11 +1,10 @@
 """A finished picture, to show in a notebook or save."""
 
-import os
 from functools import cached_property
-from pathlib import Path
 
 from tronco_nb.core import options
 from tronco_nb.core.errors import TroncoError
+from tronco_nb.core.files import FilePath, target_of, write_whole
 from tronco_nb.render.graph import Graph, draw_graph
 from tronco_nb.render.markup import plain
 from tronco_nb.render.oncoprint import Oncoprint, draw_oncoprint
@@ -30,24 +29,16 @@ class Picture:
         """The picture as the text of an SVG file."""
         return to_svg(self._scene, self._description)
 
-    def save(self, path: str | os.PathLike[str], *, dpi: int = 300) -> None:
+    def save(self, path: FilePath, *, dpi: int = 300) -> None:
         """Write an SVG, PNG or PDF file, by the ending of `path`. `dpi` applies to PNG."""
-        if not isinstance(path, str | os.PathLike):
-            raise TroncoError(f"Give a file name such as 'model.svg', not {path!r}.")
-        target = Path(path).expanduser()
-        file_format = target.suffix.lower().removeprefix(".")
-        if file_format not in ("svg", "png", "pdf"):
-            raise TroncoError(f"The file name must end in .svg, .png or .pdf: {target.name!r}.")
-        dpi = options.whole("dpi", dpi, 30, 2400)
-        if not target.parent.is_dir():
-            raise TroncoError(f"There is no folder {str(target.parent)!r} to save into.")
-        content = self.to_svg().encode() if file_format == "svg" else self._drawn(file_format, dpi)
-        try:
-            target.write_bytes(content)
-        except OSError as error:
-            raise TroncoError(f"Cannot write {str(target)!r}: {error.strerror}.") from error
+        target = target_of(path, [".svg", ".png", ".pdf"])
+        write_whole(
+            target, self._drawn(target.suffix.lower()[1:], options.whole("dpi", dpi, 30, 2400))
+        )
 
-    def _drawn(self, file_format: str, dpi: int) -> bytes:
+    def _drawn(self, file_format: str, dpi: int = 300) -> bytes:
+        if file_format == "svg":
+            return self.to_svg().encode()
         from tronco_nb.render.figure import PIXELS_PER_INCH, to_bytes
 
         pixels = self._scene.width * self._scene.height * (dpi / PIXELS_PER_INCH) ** 2

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from tronco_nb.core import options
+from tronco_nb.core import barcodes, options
 from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.frames import sample_frame
 from tronco_nb.core.selection import kind_names
@@ -31,7 +31,7 @@ def rename(table: EventTable, *, genes: Any, kinds: Any, events: Any, samples: A
         for column in table.find(str(old)):
             renamed[column] = _event(old, new)
     # A renamed kind takes its colour along, unless it joins a kind that has one.
-    colors = {new_kinds[kind]: table.colors[kind] for kind in new_kinds}
+    colors = {new_kinds[kind]: table.colors[kind] for kind in new_kinds if kind}
     colors |= {kind: color for kind, color in table.colors.items() if kind not in new_kinds}
     pathways = {
         name: tuple(dict.fromkeys(new_genes.get(gene, gene) for gene in members))
@@ -41,6 +41,11 @@ def rename(table: EventTable, *, genes: Any, kinds: Any, events: Any, samples: A
     return replace(
         table, events=tuple(renamed), samples=annotations, colors=colors, pathways=pathways
     )
+
+
+def shorten(table: EventTable, length: int) -> EventTable:
+    names = barcodes.shortened(table.sample_names, length)
+    return replace(table, samples=table.samples.set_axis(sample_frame(names).index))
 
 
 def _kind(option: str, kind: Any) -> str:

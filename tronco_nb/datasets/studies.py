@@ -6,7 +6,7 @@ import pandas as pd
 
 from tronco_nb.core.cohort import Cohort
 from tronco_nb.datasets.download import Source, fetch
-from tronco_nb.io.r_objects import cohort_from_tronco, read_r_object
+from tronco_nb.io.r_objects import read_r_objects, read_rdata
 
 _GITHUB = "https://raw.githubusercontent.com"
 ACML = Source(
@@ -25,7 +25,8 @@ def acml() -> Cohort:
     From Piazza et al., Nature Genetics 2013, as distributed with the R package TRONCO (GPL-3).
     Downloaded on first use.
     """
-    cohort = cohort_from_tronco(read_r_object(fetch(ACML), "aCML"))
+    # Through a frame, to leave behind the file's colours, which not everyone can tell apart.
+    cohort = Cohort.from_frame(read_rdata(fetch(ACML)).to_frame(two_level=True))
     return cohort.annotate(title="Atypical chronic myeloid leukaemia")
 
 
@@ -35,7 +36,7 @@ def ovarian() -> Cohort:
     From the SKY/M-FISH database (Knutsen et al. 2005), as distributed with the R package
     Oncotree (GPL). Downloaded on first use.
     """
-    frame = read_r_object(fetch(OVARIAN), "ov.cgh")
+    frame = read_r_objects(fetch(OVARIAN))["ov.cgh"]
     return Cohort.from_frame(frame).annotate(title="Ovarian cancer")
 
 

@@ -1,1 +1,1 @@
-"""Files to values."""
+"""Files to values, and back."""

@@ -6,8 +6,13 @@ from html import escape
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
+def legal(text: str) -> str:
+    """Without the characters that XML cannot hold in any form."""
+    return _NOT_XML.sub("\ufffd", text)
+
+
 def plain(text: str) -> str:
-    return escape(_NOT_XML.sub("\ufffd", text))
+    return escape(legal(text))
 
 
 def block(html: str) -> str:

@@ -38,17 +38,20 @@ TRACKS = ("#88ccee", "#cc6677", "#ddcc77", "#6a5acd", "#44aa99", "#aa4499", "#99
 RAMP = ("#d5d0ea", "#b3aad9", "#9184c6", "#7160b0", "#553f97")
 
 _COPY_NUMBER = {
-    r"(low.level|shallow).?gain|^gain$": PINK,
-    r"(shallow|heterozygous|hemizygous).?(del|loss)|hetloss": SKY,
-    r"amplif|^amp$|\bgain\b": RED,
-    r"(deep|homozygous).?del|homdel|^del(etion)?$|\bloss$": BLUE,
+    r"(low.level|shallow).?gain|^gain$": 1,
+    r"(shallow|heterozygous|hemizygous).?(del|loss)|hetloss": -1,
+    r"amplif|^amp$|\bgain\b": 2,
+    r"(deep|homozygous).?del|homdel|^del(etion)?$|\bloss$": -2,
 }
 
 
+def copy_number_call(kind: str) -> int:
+    """From -2 to 2, the change of copy number that a kind's name says it is; 0 for any other."""
+    return next((call for name, call in _COPY_NUMBER.items() if re.search(name, kind.lower())), 0)
+
+
 def copy_number_color(kind: str) -> str | None:
-    """The customary colour of a kind whose name says that it is a change of copy number."""
-    matches = (color for name, color in _COPY_NUMBER.items() if re.search(name, kind.lower()))
-    return next(matches, None)
+    return {2: RED, 1: PINK, -1: SKY, -2: BLUE}.get(copy_number_call(kind))
 
 
 def kind_colors(kinds: Iterable[str], given: Mapping[str, str]) -> dict[str, str]:
@@ -78,3 +81,29 @@ def hex_color(color: object) -> str | None:
     if isinstance(color, str) and color.lower() != "none" and is_color_like(color):
         return to_hex(color)
     return None
+
+
+def is_hex(color: object) -> bool:
+    return isinstance(color, str) and re.fullmatch("#[0-9a-f]{6}", color) is not None
+
+
+def r_color(name: str) -> str | None:
+    """The hex code of one of R's colours. Numbered shades come out close, not exact."""
+    name = name.lower().replace(" ", "")
+    if grey := re.fullmatch(r"gr[ae]y(\d\d?|100)", name):
+        return hex_color(str(int(grey[1]) / 100))
+    base, shade = (name[:-1], name[-1]) if re.fullmatch("[a-z]+[1-4]", name) else (name, "")
+    differing = {
+        "green": "#00ff00",
+        "gray": "#bebebe",
+        "grey": "#bebebe",
+        "maroon": "#b03060",
+        "purple": "#a020f0",
+    }
+    color = differing.get(base) or hex_color(base)
+    if color is None or not shade:
+        return color
+    # Shade 1 is the colour at full brightness, and the others are darker by fixed steps.
+    channels = bytes.fromhex(color[1:])
+    top = (255, 238, 205, 139)[int(shade) - 1]
+    return f"#{bytes(round(c * top / max(*channels, 1)) for c in channels).hex()}"

@@ -12,7 +12,7 @@ import ipywidgets
 
 from tronco_nb.core.errors import TroncoError
 from tronco_nb.widgets import elements as ui
-from tronco_nb.widgets.frontend import Beacon, Panel, release
+from tronco_nb.widgets.frontend import Beacon, Panel, Reply, release
 
 
 def describe(error: Exception) -> str:
@@ -64,18 +64,21 @@ class Controller:
     def _panel(self, *classes: str) -> Panel:
         return Panel(*classes, act=self._act)
 
-    def _act(self, action: str, arg: Any = None, value: Any = None) -> None:
+    def _act(self, action: str, arg: Any = None, value: Any = None) -> Reply:
+        """Returns what the browser is to be told: that it failed, or a file to save."""
         with self._turn.of_user():
             # A click that leaves a field with a mistake in it must not wipe the message at once.
             if self._mistake and action in self._GUARDED and time.monotonic() < self._mistake_until:
-                return
+                return {"failed": True}
             self._mistake = None
             try:
-                getattr(self, f"_on_{action}")(arg, value)
+                reply: Reply = getattr(self, f"_on_{action}")(arg, value) or {}
             except Exception as error:
                 self._mistake = action, arg, describe(error)
                 self._mistake_until = time.monotonic() + 1
+                reply = {"failed": True}
             self._draw()
+            return reply
 
     def _draw(self) -> None:
         raise NotImplementedError

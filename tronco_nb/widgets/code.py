@@ -6,6 +6,7 @@ from typing import Any
 from IPython import get_ipython
 
 from tronco_nb.core.hypothesis import Hypothesis
+from tronco_nb.core.model import Model, fitted_of
 
 WIDTH = 88
 UNNAMED = "given_cohort"
@@ -60,6 +61,23 @@ def hypotheses_line(hypotheses: Iterable[Hypothesis]) -> str:
         return line.replace("\n", "\n    ")
 
     return _filled("hypotheses = [", map(written, hypotheses), "]", "")
+
+
+def model_lines(model: Model, cohort: str, options: dict[str, Any]) -> list[str]:
+    """The lines that infer and bootstrap this model from the variable named `cohort`."""
+    lines, arguments = [], [Source(cohort)]
+    if model.hypotheses:
+        lines.append(hypotheses_line(model.hypotheses))
+        arguments.append(Source("hypotheses"))
+    lines.append(call(f"model = tn.{model.settings['method']}", *arguments, **options))
+    for kind, tally in fitted_of(model).tallies.items():
+        usual = model.error_rates or dict.fromkeys(tally.rates, 0)
+        others = {"kind": None if kind == "nonparametric" else kind, "seed": tally.seed or None}
+        rates = {} if tally.rates == usual else tally.rates
+        lines.append(
+            call("model = tn.bootstrap", Source("model"), tally.replicates, **others, **rates)
+        )
+    return lines
 
 
 def variable_of(cohort: object) -> str:

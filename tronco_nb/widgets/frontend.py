@@ -10,6 +10,8 @@ import traitlets
 
 from tronco_nb.widgets.elements import Child, children_of
 
+Reply = dict[str, Any]
+
 
 def asset(*names: str) -> str:
     folder = files("tronco_nb.widgets") / "static"
@@ -55,7 +57,7 @@ class Panel(Part):
     _esm = asset("common.js", "panel.js")
     tree: Any = traitlets.List().tag(sync=True)
 
-    def __init__(self, *classes: str, act: Callable[[str, Any, Any], object] | None = None) -> None:
+    def __init__(self, *classes: str, act: Callable[[str, Any, Any], Reply] | None = None) -> None:
         super().__init__("tn-panel", *classes)
         self._act = act
         self.on_msg(self._received)
@@ -63,10 +65,11 @@ class Panel(Part):
     def show(self, *children: Child) -> None:
         self.tree = children_of(children)
 
-    def _received(self, _: object, message: dict[str, Any], buffers: object) -> None:
-        if self._act is not None:
-            self._act(message["action"], message["arg"], message["value"])
-        self.send({"id": message["id"]})
+    def _received(self, _: object, message: dict[str, Any], buffers: list[Any]) -> None:
+        value = {**message["value"], "bytes": bytes(buffers[0])} if buffers else message["value"]
+        reply = self._act(message["action"], message["arg"], value) if self._act else {}
+        content = [reply.pop("bytes")] if "bytes" in reply else None
+        self.send({"id": message["id"], **reply}, content)
 
 
 def box(css_class: str, *children: Any, across: bool = False) -> Any:

@@ -85,6 +85,7 @@ class EventSelector(Editor):
         side, main = box("tn-side", self._controls), box("tn-main", self._notices, self._canvas)
         self._arrange(box("tn-body", side, main, across=True), self._code_panel)
         self._lines: list[str] = []
+        self._given_name = ""
         self._typed_genes: object = ()
         with self._building():
             self._choose(
@@ -104,7 +105,7 @@ class EventSelector(Editor):
         return Selection(**{field.name: getattr(self, field.name) for field in fields(Selection)})
 
     def _evaluate(self) -> None:
-        self._source = code.variable_of(self._cohort)
+        self._source = self._given_name or code.variable_of(self._cohort)
         self._view.count_within(self._selection().scope(self._cohort))
         if self.genes != self._typed_genes:  # set from Python, not pasted
             self._typed_genes = self.genes

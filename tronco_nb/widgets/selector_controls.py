@@ -1,5 +1,6 @@
 """What an event selector shows."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -24,6 +25,15 @@ def by_frequency(table: EventTable) -> dict[str, float]:
     """Each gene's frequency, the greatest first."""
     genes, shares = list(table.by_gene), table.any_of(table.by_gene.values()).mean(axis=0)
     return {genes[n]: float(shares[n]) for n in np.lexsort([np.array(genes), -shares])}
+
+
+def starting_threshold(table: EventTable) -> float | None:
+    """A whole percent that leaves some twenty genes of a large cohort, so that a model appears."""
+    shares = list(by_frequency(table).values())
+    if len(shares) <= 30:
+        return None
+    threshold = math.ceil(100 * shares[20]) / 100
+    return threshold if shares[1] > threshold else None
 
 
 class SelectorControls:

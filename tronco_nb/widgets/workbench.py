@@ -9,7 +9,7 @@ from tronco_nb.analysis.bootstrap import MAX_REPLICATES, bootstrap
 from tronco_nb.core import options
 from tronco_nb.core.cohort import Cohort, table_of
 from tronco_nb.core.errors import TroncoError, collecting_warnings, suggestion
-from tronco_nb.core.hypothesis import Hypotheses
+from tronco_nb.core.hypothesis import Hypotheses, Hypothesis, as_hypotheses
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.model_view import summary
 from tronco_nb.core.picture import Picture
@@ -22,11 +22,14 @@ from tronco_nb.widgets import elements as ui
 from tronco_nb.widgets import workbench_controls as view
 from tronco_nb.widgets.app import describe, to_number
 from tronco_nb.widgets.composer import HypothesisComposer
+from tronco_nb.widgets.downloads import DOWNLOADS
 from tronco_nb.widgets.editor import Choice, Editor
-from tronco_nb.widgets.frontend import box
+from tronco_nb.widgets.frontend import Reply, box
 from tronco_nb.widgets.jobs import Jobs
 from tronco_nb.widgets.model_view import GraphPane
+from tronco_nb.widgets.opener import Opener
 from tronco_nb.widgets.selector import EventSelector
+from tronco_nb.widgets.selector_controls import starting_threshold
 
 PATIENCE_SECONDS = 0.25
 PROGRESS_SECONDS = 0.15
@@ -59,6 +62,8 @@ class Workbench(Editor):
 
     Parameters
     ----------
+    cohort
+        Without one, the workbench starts by asking for a file or an example.
     hypotheses
         Those listed at the start.
     method
@@ -82,7 +87,7 @@ class Workbench(Editor):
 
     def __init__(
         self,
-        cohort: Cohort,
+        cohort: Cohort | None = None,
         hypotheses: Hypotheses = (),
         *,
         method: Literal["capri", "caprese", "oncotree"] = "capri",
@@ -95,20 +100,26 @@ class Workbench(Editor):
         replicates: int = 0,
         **selection: Any,
     ) -> None:
-        table_of(cohort)
+        if cohort is not None:
+            table_of(cohort)
+        elif hypotheses or selection or replicates:
+            raise TroncoError("Hypotheses, a selection and replicates need a cohort.")
         replicates = options.whole("replicates", replicates, 0, MAX_REPLICATES)
         known = [*_defaults(EventSelector), *_defaults(Workbench)]
         for name in selection.keys() - known:
             raise TroncoError(f"Workbench has no option {name!r}. {suggestion(name, known)}")
         super().__init__()
-        self._cohort, self._jobs = cohort, Jobs(self._turn.lock)
+        self._jobs, self._is_open = Jobs(self._turn.lock), False
+        self._reading: list[str] = []
         self._inputs: tuple[Any, ...] | None = None
         self._model: Model | None = None
         self._notice = ("note", "")
         self._progress: tuple[int, int] | None = None
-        self._tab, self._kind, self._replicates = view.TABS[0], "nonparametric", replicates or 200
+        self._tab, self._kind, self._replicates = "Events", "nonparametric", replicates or 200
         with self._building():
-            self._assemble(hypotheses, selection)
+            self._assemble()
+            if cohort is not None:
+                self._take(cohort, hypotheses, selection)
             self._choose(
                 method=method, score=score, resamples=resamples, alpha=alpha,
                 search=search, shrinkage=shrinkage, seed=seed,
@@ -119,35 +130,101 @@ class Workbench(Editor):
     @property
     def selector(self) -> EventSelector:
         """The selection of events and samples."""
+        self._require_cohort()
         return self._selector
 
     @property
     def composer(self) -> HypothesisComposer:
         """The hypotheses."""
+        self._require_cohort()
         return self._composer
 
-    def _assemble(self, hypotheses: Hypotheses, selection: dict[str, Any]) -> None:
-        self._selector = selector = EventSelector(self._cohort, **selection)
-        self._closers.append(selector.close)
-        self._composer = composer = HypothesisComposer(selector.value or self._cohort, hypotheses)
-        self._closers.append(composer.close)
+    def _require_cohort(self) -> None:
+        if not self._is_open:
+            raise TroncoError("This workbench has no cohort yet. Open a file or an example in it.")
+
+    def _assemble(self) -> None:
+        """The parts that outlast a cohort."""
+        self._beacon.observe(self._views_changed, "views")
+        self._pane = GraphPane(self._beacon, self._turn, isolated=False)
+        self._opener = Opener(self._turn, self._opened, self._annotated)
+        self._tabs, self._settings = self._panel(), self._panel()
+        self._runner, self._notices = self._panel(), self._panel("tn-notices")
+        self._side, self._main = box("tn-side"), box("tn-main")
+        self._body = box("tn-body", self._side, self._main, across=True)
+        self._own(
+            self._opener.panel, self._tabs, self._settings, self._runner, self._notices, self._body
+        )
+        self._closers += [
+            self._pane.close,
+            self._opener.close,
+            self._close_editors,
+            self._jobs.cancel,
+        ]
+        self._arrange(self._opener.panel)
+
+    def _close_editors(self) -> None:
+        if self._is_open:
+            self._selector.close()
+            self._composer.close()
+
+    def _take(self, cohort: Cohort, hypotheses: Hypotheses, selection: dict[str, Any]) -> None:
+        """Start on a cohort, with a selector and a composer of its own."""
+        hypotheses = as_hypotheses(hypotheses)
+        selector = EventSelector(cohort, **selection)
+        composer = HypothesisComposer(selector.value or cohort, hypotheses)
+        self._side.children = (
+            self._tabs,
+            self._opener.panel,
+            selector._controls,
+            composer._controls,
+            self._settings,
+        )
+        self._main.children = (
+            composer._canvas, self._runner, selector._notices, self._notices,
+            self._pane.widget, selector._canvas,
+        )  # fmt: skip
+        self._arrange(self._body, self._code_panel)
+        self._close_editors()
+        self._cohort, self._selector, self._composer = cohort, selector, composer
+        self._is_open = self._opener.has_cohort = True
         selector._turn = composer._turn = self._turn
-        composer._wider = self._cohort, self._bring_back
+        if self._reading:
+            selector._given_name = "cohort"
+            selector._chosen()
+        composer._wider = cohort, self._bring_back
         composer._draw()
         selector.observe(self._selected, "code")
         composer.observe(self._chosen, ["hypotheses", "value"])
 
-        self._beacon.observe(self._views_changed, "views")
-        self._pane = GraphPane(self._beacon, self._turn, isolated=False)
-        self._closers += [self._pane.close, self._jobs.cancel]
-        self._tabs, self._settings = self._panel(), self._panel()
-        self._runner, self._notices = self._panel(), self._panel("tn-notices")
-        side = box("tn-side", self._tabs, selector._controls, composer._controls, self._settings)
-        main = box(
-            "tn-main", composer._canvas, self._runner, selector._notices, self._notices,
-            self._pane.widget, selector._canvas,
-        )  # fmt: skip
-        self._arrange(box("tn-body", side, main, across=True), self._code_panel)
+    def _opened(
+        self, cohort: Cohort, lines: list[str], hypotheses: list[Hypothesis], saved: Model | None
+    ) -> None:
+        self._reading, self._tab = lines, "Data" if self._opener.has_warnings else "Events"
+        threshold = None if saved or hypotheses else starting_threshold(table_of(cohort))
+        self._take(cohort, hypotheses, {"min_frequency": threshold})
+        self._choose(**(saved.settings if saved else {}))
+        if saved is not None:  # as it was saved, with its confidence
+            self._jobs.cancel()
+            self._settle(saved)
+
+    def _annotated(self, annotations: Any, call: str) -> None:
+        """The same cohort and choices, with a clinical table."""
+        cohort, selection = (
+            self._cohort.annotate(samples=annotations),
+            vars(self._selector._selection()),
+        )
+        # The table may replace a column that the samples were filtered by.
+        for filters in ("annotations", "ranges"):
+            selection[filters] = {
+                n: v for n, v in selection[filters].items() if n not in annotations
+            }
+        self._reading = [
+            *self._reading,
+            f"cohort = {self._selector._source}.annotate(samples={call})",
+        ]
+        self._take(cohort, self._composer.hypotheses, selection)
+        self._chosen()
 
     def _selected(self, change: object) -> None:
         with self._turn.lock:
@@ -184,6 +261,9 @@ class Workbench(Editor):
         }
 
     def _evaluate(self) -> None:
+        if not self._is_open:
+            self._publish(None, code.nothing("No cohort is open yet."))
+            return
         cohort, method, chosen = self._selector.value, _METHODS[self.method], self._options()
         tested = [list(self._composer.value)] if method is capri else []
         if self._inputs == (inputs := (cohort, tested, method, chosen)):
@@ -223,20 +303,16 @@ class Workbench(Editor):
         if model is None:
             self._publish(None, code.nothing(self._notice[1] or "Nothing is selected."))
             return
-        lines = list(self._selector._lines)
-        arguments = [code.Source(code.result_name(self._selector._source))]
-        if model.hypotheses:
-            lines.append(code.hypotheses_line(model.hypotheses))
-            arguments.append(code.Source("hypotheses"))
-        lines.append(code.call(f"model = tn.{self.method}", *arguments, **self._options()))
-        for kind, tally in fitted_of(model).tallies.items():
-            others = {"kind": None if kind == "nonparametric" else kind, "seed": tally.seed or None}
-            lines.append(
-                code.call("model = tn.bootstrap", code.Source("model"), tally.replicates, **others)
-            )
+        selected = code.result_name(self._selector._source)
+        lines = [*self._reading, *self._selector._lines]
+        lines += code.model_lines(model, selected, self._options())
         self._publish(model, code.program(lines, "model"))
 
     def _draw(self) -> None:
+        self._opener._draw()
+        if not self._is_open:
+            self._header.show(ui.heading("Workbench", "Open your own data, or an example"))
+            return
         selector, composer, model = self._selector, self._composer, self._model
         used = len(composer.value) if self.method == "capri" else 0
         unused = len(composer.hypotheses) - used
@@ -266,6 +342,7 @@ class Workbench(Editor):
             ),
         )
         shown = {
+            self._opener.panel: self._tab == "Data",
             selector._controls: self._tab == "Events",
             composer._controls: self._tab == "Hypotheses",
             self._settings: self._tab == "Method",
@@ -280,6 +357,12 @@ class Workbench(Editor):
 
     def _on_tab(self, name: str, _: object) -> None:
         self._tab = name
+
+    def _on_download(self, _: None, what: str) -> Reply:
+        if self._model is None or what not in DOWNLOADS:
+            return {}
+        name, make = DOWNLOADS[what]
+        return {"download": name, "bytes": make(self._model)}
 
     def _on_word(self, name: str, value: str) -> None:
         setattr(self, name, value)

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from tronco_nb.widgets import elements as ui
+from tronco_nb.widgets.downloads import DOWNLOADS
 
-TABS = ("Events", "Hypotheses", "Method")
+TABS = ("Data", "Events", "Hypotheses", "Method")
 
 METHODS = {
     "capri": (
@@ -85,4 +86,5 @@ def bootstrap(replicates: int, progress: tuple[int, int] | None, *, possible: bo
             ui.element("span", f"{done:,} of {total:,}", css="muted"),
         ]
     parts[0]["attributes"]["data-once"] = True  # a double click would start it and cancel it
-    return ui.element("div", parts, css="toolbar ruled")
+    offered = possible and ui.picker("download", "Download…", DOWNLOADS)
+    return ui.element("div", parts, offered, css="toolbar ruled")

@@ -2,6 +2,7 @@
 // Elements are updated in place, so focus, scrolling and half-typed text survive each update.
 
 const TYPING_PAUSE = 200;
+const CHUNK = 2 ** 21; // Jupyter drops the connection on a message of 10 MiB
 
 function identity(node) {
   if (typeof node === "string") return "#text";
@@ -61,11 +62,18 @@ async function copy(element, text) {
   setTimeout(() => (element.textContent = "Copy"), 2000);
 }
 
+function download(name, bytes) {
+  const address = URL.createObjectURL(new Blob([bytes]));
+  make("a", { href: address, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(address), 60000);
+}
+
 export default {
   render({ model, el }) {
     keepKeys(el);
     const view = Math.random().toString(36).slice(2);
     const unanswered = new Map();
+    const replies = new Map();
     let count = 0;
     let typing = null;
 
@@ -98,8 +106,24 @@ export default {
       model.send({ id, action: node.on, arg: node.arg ?? null, value });
     }
 
+    async function upload(element, node) {
+      const [file] = element.files;
+      for (let offset = 0; file && (offset === 0 || offset < file.size); offset += CHUNK) {
+        const bytes = await file.slice(offset, offset + CHUNK).arrayBuffer();
+        const id = `${view}:${++count}`;
+        const value = { name: file.name, size: file.size, offset };
+        unanswered.set(id, element);
+        el.classList.add("tn-waiting");
+        model.send({ id, action: node.on, arg: node.arg, value }, undefined, [bytes]);
+        if ((await new Promise((resolve) => replies.set(id, resolve))).failed) break;
+      }
+      element.value = ""; // so that the same file, once mended, can be chosen again
+    }
+
     function connect(element, node) {
-      if (node.on === "copy") {
+      if (node.attributes.type === "file") {
+        element.addEventListener("change", () => upload(element, node));
+      } else if (node.on === "copy") {
         element.addEventListener("click", () => copy(element, node.arg));
       } else if (node.tag === "button") {
         const once = node.attributes["data-once"];
@@ -140,8 +164,11 @@ export default {
       }
     }
 
-    function answered({ id }) {
+    function answered({ id, ...reply }, buffers) {
       const element = unanswered.get(id);
+      if (element && reply.download) download(reply.download, buffers[0]);
+      replies.get(id)?.(reply);
+      replies.delete(id);
       unanswered.delete(id);
       el.classList.toggle("tn-waiting", unanswered.size > 0);
       if (element && typing?.element === element && !typing.timer) flush();
