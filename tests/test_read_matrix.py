@@ -74,11 +74,14 @@ SAVED = {
     "padded title": "Table 1,,,\n" + CLEAN,
     "comments": "# by us, today, at noon, sharp\n" * 500 + CLEAN + "# the end\n",
     "header as a comment": "#" + CLEAN,
+    "header above a comment": "# " + CLEAN.replace("\n", "\n# made today, by us, here, again\n", 1),
     "R's table": '"KRAS" "NA" "Zoë"\n"001" 1 0 0\n"p2" 0 1 1\n"p3" 1 1 0\n',
     "pandas' table": CLEAN.replace("sample", ""),
     "names last": "KRAS,NA,Zoë,sample\n1,0,0,001\n0,1,1,p2\n1,1,0,p3\n",
     "genes down": "Hugo_Symbol,Entrez_Gene_Id,001,p2,p3\nKRAS,3845,1,0,1\nNA,,0,1,1\nZoë,1,0,1,0",
     "genes down, no corner": ",001,p2,p3\nKRAS,1,0,1\nNA,0,1,1\nZoë,0,1,0",
+    "row numbers": ",sample,KRAS,NA,Zoë\n0,001,1,0,0\n1,p2,0,1,1\n2,p3,1,1,0\n",
+    "a margin": workbook([[None, *row] for row in SHEET]),
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
@@ -132,6 +135,22 @@ def test_sheets_dates_and_sums():
         assert read("sample,1-Mar\np1,1").genes == ["1-Mar"]
 
 
+def test_what_is_no_sample():
+    with pytest.warns(tn.TroncoWarning, match="taken for a") as caught:
+        cohort = read(
+            "sample,A,B,Total\n# 1,1,0,1\np 2,0,1,1\nMean,0.5,0.5,1\nSource: a paper, 2020".replace(
+                ", 2020", ""
+            )
+        )
+    assert (bits_of(cohort), len(caught)) == ({"A": "10", "B": "01"}, 3)
+
+
+def test_barcodes_and_numbers_as_names():
+    assert read("Sample,TCGA-AA-0001,TCGA-AA-0002\nKRAS,1,0").genes == ["KRAS"]
+    frame = pd.DataFrame({"KRAS": [1, 0], "TP53": [0, 1]}, index=[1, 2])
+    assert tn.read_matrix(frame) == tn.Cohort.from_frame(frame)
+
+
 def test_frequencies():
     text = "#chrom\tname\tNormal\tR1\tR2\nchr1\tm1\t0\t0.03\t2%\nchr2\tm2\t0\t0,5\t1e-1\n"
     cohort = read(
@@ -168,7 +187,11 @@ def test_single_cells():
         ("sample,A\np1,1\np1,0\n", {}, "Repeated sample names"),
         ("sample,A,A\np1,1,0\n", {}, "Repeated event names"),
         ('sample,A\n"p1,1\np2,0\n', {}, "never closed"),
-        ("sample,A\np1,45.5\n", {"threshold": 0.05}, "looks like a percentage"),
+        ("sample,A\np1,45.5\n", {"threshold": 0.05}, "If it is a percentage"),
+        ("gene,Start,p1\nA,25398284,0.3\n", {"threshold": 0.05}, "column 'Start'. That is above 1"),
+        ("sample,A\np1,35%\n", {"threshold": 5}, "as a share"),
+        ("A\tB\np1\t1\t\np2\t0\t\n", {}, "missing values.*'p1' and 'B'"),
+        ("sample,A\np1,0.35\n", {"threshold": 5}, "No value.*reaches threshold=5"),
         (CLEAN, {"encoding": "klingon"}, "no encoding"),
         (CLEAN, {"ignore": "KRA"}, "Did you mean 'KRAS'"),
         (CLEAN, {"missing": "guess"}, "missing must be"),

@@ -43,22 +43,27 @@ def test_a_maf_as_people_save_it():
     frame = pd.read_csv(text(MAF), sep="\t", dtype=str, keep_default_na=False)
     for given in (lower, f"#version 2.4\nMy variants\n{MAF}", MAF.replace("\t", ";"), MAF + MAF):
         assert tn.read_maf(io.BytesIO(given.encode("utf-16"))) == clean
-    assert tn.read_maf(frame) == clean
+    assert tn.read_maf(frame) == tn.read_maf(frame[::-1]) == clean
+    assert tn.read_maf(text(frame.to_csv(sep="\t", index_label=False))) == clean
+    assert tn.read_maf(text(MAF), variants="frameshift_variant").genes == ["B"]
 
 
 def test_a_roster_adds_unmutated_samples():
     for roster in (
         ["001", "s2", "s3", "s4"],
+        pd.DataFrame({"sample": ["001", "s2", "s3", "s4"]}),
         text("Sample\n001\ns2\ns3\ns4\n"),
         text("a: b\ncase_list_ids: 001\ts2\ts3\ts4"),
     ):
-        assert bits_of(tn.read_maf(text(MAF), samples=roster))["NA:Mutation"] == "1000"
+        assert bits_of(tn.read_maf(text(MAF), roster=roster))["NA:Mutation"] == "1000"
+    for heading in ("ID\n", '"x"\n', "Table 1\nPatient\n"):
+        assert len(tn.read_maf(text(MAF), roster=text(f"{heading}001\ns2\ns3\ns4"))) == 4
     with pytest.warns(tn.TroncoWarning, match="not on the roster were kept too: 's3'"):
-        tn.read_maf(text(MAF), samples=["001", "s2"])
+        tn.read_maf(text(MAF), roster=["001", "s2"])
     with refused("names none of the MAF's samples"):
-        tn.read_maf(text(MAF), samples=["x"])
+        tn.read_maf(text(MAF), roster=["x"])
     long = text(maf("A Missense_Mutation SNP TCGA-AA-0001-01A-11D-A111-08"))
-    assert len(tn.read_maf(long, samples=["TCGA-AA-0001", "TCGA-AA-0002"])) == 2
+    assert len(tn.read_maf(long, roster=["TCGA-AA-0001", "TCGA-AA-0002"])) == 2
 
 
 def test_a_folder_of_aliquots(tmp_path):
@@ -69,9 +74,9 @@ def test_a_folder_of_aliquots(tmp_path):
     (tmp_path / "two.maf").write_text(maf("A Silent SNP __UNKNOWN__"))
     (tmp_path / "three.maf").write_text(maf())
     (tmp_path / "notes.txt").write_text("not a MAF")
-    with refused("'TUMOR', a placeholder.*file_names=True"):
+    with refused("'TUMOR', a placeholder.*name_by_file=True"):
         tn.read_maf(tmp_path)
-    cohort = tn.read_maf(tmp_path, file_names=True)
+    cohort = tn.read_maf(tmp_path, name_by_file=True)
     assert cohort.to_frame()["A:Mutation"].to_dict() == {"one": 1, "three": 0, "two": 0}
     with pytest.warns(tn.TroncoWarning, match="named after them: 'three'"):
         assert len(tn.read_maf([text(MAF), tmp_path / "three.maf"])) == 4
@@ -133,6 +138,8 @@ def test_gistic_gaps_and_repeats():
         tn.read_gistic(text(GISTIC.replace("-2", "-0.83")))
     with refused("a row for each gene"):
         tn.read_gistic(text("sample,A\ns1,2"))
+    with refused("must have a header"):
+        tn.read_gistic(text("A,2,0,NA\nB,0,-2,0"))
 
 
 def test_clinical():
@@ -153,6 +160,32 @@ def test_clinical():
         "two\nlines",
         '5" tall',
     ]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "stage\tage\np1\tIII\t61\np2\tII\t50",
+        "#,Patient,stage,age\n1,p1,III,61\n2,p2,II,50",
+        "#ID\tstage\tage\np1\tIII\t61\np2\tII\t50",
+        "Table S1,Clinical data,2020\nID,stage,age\np1,III,61\np2,II,50",
+        "bcr_patient_barcode,stage,age\npatient_id,s,a\nCDE_ID:1,CDE_ID:2,CDE_ID:3\np1,III,61\np2,II,50",
+    ],
+)
+def test_clinical_headers(content):
+    expected = {"p1": {"stage": "III", "age": 61}, "p2": {"stage": "II", "age": 50}}
+    assert tn.read_clinical(text(content)).to_dict("index") == expected
+
+
+def test_clinical_tables_that_could_mislead():
+    assert tn.read_clinical(text("ID,Stage,Tumor\np1,III,T3")).index.tolist() == ["p1"]
+    assert tn.read_clinical(text('Patient\tNote\tAge\np1\t"a\nb"\t61'))["Age"].to_dict() == {
+        "p1": 61
+    }
+    with refused("has no header"):
+        tn.read_clinical(text("p1,III,61\np2,II,50"))
+    with pytest.warns(tn.TroncoWarning, match="header was taken to be 'p1' and 'III'"):
+        tn.read_clinical(text("p1,III\np2,II"))
 
 
 def test_mutex_results():
@@ -210,7 +243,9 @@ def r_dataset(path, **variables):
     return path
 
 
-@pd.option_context("future.infer_string", False)  # the library writes only the older kind of text
+# The library writes only pandas' older type of text.
+@pytest.mark.filterwarnings("ignore:The 'future.infer_string' option")
+@pd.option_context("future.infer_string", False)
 def test_r_files(tmp_path):
     keys = ["g1", "g2", "g3", "g4", "P"]
     operators = ["g1", "g2", "g3", "OR_g1_g2", "XOR_OR_g1_g2_g3"]

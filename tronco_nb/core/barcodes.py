@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from tronco_nb.core.errors import TroncoError, listing
+from tronco_nb.core.errors import TroncoError, listing, warn
 
 LENGTHS = {"patient": 12, "sample": 15}
 
@@ -28,6 +28,11 @@ def shortened(names: Iterable[str], length: int) -> list[str]:
         raise TroncoError(
             f"Several samples have the same first {length} characters: {listing(clashes)}. "
             "Keep one of each patient first, as cohort.one_per_patient() does."
+        )
+    normals = [n for group in owners.values() for n in group if (standard(n) or "")[13:14] == "1"]
+    if normals and length < LENGTHS["sample"]:
+        warn(
+            f"These are normal tissue, which their short names no longer show: {listing(normals)}."
         )
     return list(owners)
 

@@ -20,6 +20,7 @@ from tronco_nb.io import source as sources
 from tronco_nb.io.clinical import clinical_frame
 from tronco_nb.io.gistic import read_calls
 from tronco_nb.io.maf import add_variants
+from tronco_nb.io.rosters import case_list_ids
 from tronco_nb.io.table import Table, open_table
 from tronco_nb.io.variants import Mutations
 
@@ -72,9 +73,15 @@ def read_cbioportal(
         if "mutations" in wanted:
             with download.table("mutations") as table:
                 add_variants(table, mutations := gathered)
-                lists.append(
-                    download.case_list("sequenced") or _sequenced(table, mutations, clinical)
+                sequenced = download.case_list("sequenced") or _sequenced(
+                    table, mutations, clinical
                 )
+            if unlisted := sorted(mutations.samples.keys() - sequenced):
+                warn(
+                    "Samples with variants, but not listed as sequenced, were left out: "
+                    f"{listing(unlisted)}."
+                )
+            lists.append(sequenced)
     samples = study.profiled_in_all([names for names in lists if names])
     return study.assemble(
         download.title, samples, mutations, calls, clinical, low_level=low_level, policy=policy
@@ -190,17 +197,13 @@ class _Download:
             if path.parent.name == "case_lists":
                 fields = self._fields(path)
                 if fields.get("stable_id", path.stem).lower().endswith(f"_{ending}"):
-                    return [
-                        name.strip()
-                        for name in fields.get("case_list_ids", "").split("\t")
-                        if name.strip()
-                    ]
+                    return case_list_ids(fields.get("case_list_ids", ""))
         return []
 
     @contextmanager
     def table(self, part: str) -> Iterator[Table]:
         path = self.parts[part]
-        with self._files[path]() as stream, open_table(_Named(stream, path.name)) as table:
+        with _Named(self._files[path](), path.name) as stream, open_table(stream) as table:
             if len(table.head) == 3 and "git-lfs" in str(table.head[0][1]):
                 raise TroncoError(f"{path.name} is only a Git LFS pointer. Run git lfs pull first.")
             yield table

@@ -8,9 +8,10 @@ import pandas as pd
 
 from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.table import refuse_repeats
-from tronco_nb.io.grid import headings_of
+from tronco_nb.io.grid import headings_of, row_numbers
+from tronco_nb.io.headings import NAME_HEADINGS, key
 from tronco_nb.io.source import Source
-from tronco_nb.io.table import MISSING, SAMPLE_HEADINGS, Table, check_cells, key, open_table
+from tronco_nb.io.table import MISSING, Table, check_cells, open_table
 
 _NOT_KNOWN = MISSING | {
     "'--",
@@ -20,13 +21,8 @@ _NOT_KNOWN = MISSING | {
     "[not evaluated]",
     "[unknown]",
 }
-_SAMPLE_FIRST = [
-    "sampleid",
-    "tumorsamplebarcode",
-    "sampleidentifier",
-    "sample",
-    *sorted(SAMPLE_HEADINGS),
-]
+_SAMPLE_COLUMNS = ["sampleid", "tumorsamplebarcode", "sampleidentifier", "sample"]
+_PATIENT_COLUMNS = ["bcrpatientbarcode", "patientid", "patient", "caseid"]
 _NUMBER = re.compile(r"[-+]?((0|[1-9]\d{0,14})([.,]\d+)?|[.,]\d+)([eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -58,11 +54,21 @@ def read_clinical(
 def clinical_frame(
     table: Table, name_column: str | None = None, text_columns: Collection[str] = ()
 ) -> pd.DataFrame:
-    header = _header(table, SAMPLE_HEADINGS | {key(name_column)} - {""})
+    header = _header(table, NAME_HEADINGS | {key(name_column)} - {""})
     headings = [heading.removeprefix("#").strip() for heading in headings_of(table, header)]
-    keys = [key(heading) for heading in headings]
-    name_at = next((keys.index(name) for name in _SAMPLE_FIRST if name in keys), 0)
-    name_at = name_at if name_column is None else table.column(headings, name_column)
+    keys, numbered = [key(heading) for heading in headings], row_numbers(table, header, headings)
+    leading = [name for name in keys[numbered : numbered + 1] if name in {"", *NAME_HEADINGS}]
+    known = [
+        keys.index(name) for name in (*_SAMPLE_COLUMNS, *leading, *_PATIENT_COLUMNS) if name in keys
+    ]
+    if name_column is not None:
+        known = [table.column(headings, name_column)]
+    elif not known:
+        warn(
+            f"No heading of {table.name} says 'sample' or 'patient'. Its header was taken to be "
+            f"{listing(headings, 3)}, and the names its first column; name_column= settles it."
+        )
+    name_at = [*known, 0][0]
     rows = []
     for line, cells in table.after(header):
         if table.width(cells) > len(headings):
@@ -70,9 +76,12 @@ def clinical_frame(
                 line, f"{table.width(cells)} cells, where the header has {len(headings)}."
             )
         rows.append([*map(table.text, cells), *[""] * len(headings)][: len(headings)])
-        if table.is_total(line, rows[-1][name_at]):
+        name = rows[-1][name_at]
+        # TCGA's tables repeat the header in other words, and then as codes.
+        again = len(rows) == 1 and (key(name) in NAME_HEADINGS or name.startswith("CDE_ID:"))
+        if again or table.is_aside(line, name or rows[-1][0], cells):
             rows.pop()
-        elif not rows[-1][name_at]:
+        elif not name:
             raise table.error(line, f"no name in column {headings[name_at]!r}.")
         check_cells(table.name, 10 * len(rows) * len(headings))
     if not rows:
@@ -84,7 +93,7 @@ def clinical_frame(
     named = {
         n: h or f"column {n + 1}"
         for n, h in enumerate(headings)
-        if n != name_at and (h or any(columns[n]))
+        if n != name_at and (h or (any(columns[n]) and not (numbered and n == 0)))
     }
     refuse_repeats(f"columns in {table.name}", named.values(), "Give each a name of its own.")
     values = {
@@ -95,13 +104,19 @@ def clinical_frame(
 
 
 def _header(table: Table, known: set[str]) -> int:
-    """The first full row, unless one near it names the samples' column and that row does not."""
+    """The first full row, unless a row near it is more plainly the header."""
     first = table.first_full_row()
-    if not known & {*map(key, table.head[first][1])}:
-        for near in range(max(0, first - 1), min(first + 6, len(table.head))):
-            cells = table.head[near][1]
-            if key(cells[0]) in known and table.filled(cells) > 1:
-                return near  # it begins with #, or stands below a wordy title
+    cells = table.head[first][1]
+    if known & {*map(key, cells)}:
+        return first
+    for near in range(max(0, first - 1), min(first + 6, len(table.head))):
+        other = table.head[near][1]
+        if known & {*map(key, other[:2])} and table.filled(other) > 1:
+            return near  # it begins with #, or stands below a wordy title
+    if table.text(cells[0]) and any(_NUMBER.fullmatch(table.text(cell)) for cell in cells):
+        if first and table.width(table.head[first - 1][1]) >= table.width(cells) - 1:
+            return first - 1  # a narrow header without its corner
+        raise TroncoError(f"{table.name} has no header: its first row holds numbers. Add one.")
     return first
 
 

@@ -3,8 +3,9 @@
 import io
 
 from tronco_nb.io import saving, source
+from tronco_nb.io.headings import key
 from tronco_nb.io.maf import is_maf_header
-from tronco_nb.io.table import key, open_table
+from tronco_nb.io.table import open_table
 
 
 def reader_for(content: bytes, name: str) -> str:

@@ -5,24 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from tronco_nb.core import options
+from tronco_nb.core import barcodes, options
 from tronco_nb.core.cohort import Cohort
 from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.frames import sample_frame
-from tronco_nb.core.table import Event, EventTable
+from tronco_nb.core.table import Event, EventTable, refuse_repeats
 from tronco_nb.io import grid
+from tronco_nb.io.headings import GENE_HEADINGS, GENE_IDENTIFIERS, SAMPLE_HEADINGS, key
 from tronco_nb.io.source import Source
-from tronco_nb.io.table import (
-    GENE_HEADINGS,
-    SAMPLE_HEADINGS,
-    Table,
-    check_cells,
-    check_genes,
-    key,
-    open_table,
-)
+from tronco_nb.io.table import Table, check_cells, check_genes, open_table
 
-_IDENTIFIERS = {"entrezgeneid", "geneid", "locusid", "cytoband"}
 _KINDS = {2: "Amplification", -2: "Deep deletion", 1: "Gain", -1: "Shallow deletion"}
 _RIGHT_FILE = "Use GISTIC's all_thresholded.by_genes.txt."
 
@@ -71,24 +63,33 @@ def code_of(cell: Any) -> int:
 
 def read_calls(table: Table) -> grid.Grid:
     header = table.find_header(
-        lambda keys: len(keys) > 1 and bool(keys & (_IDENTIFIERS | {"hugosymbol", "genesymbol"}))
+        lambda keys: (
+            len(keys) > 1 and bool(keys & (GENE_IDENTIFIERS | {"hugosymbol", "genesymbol"}))
+        )
     )
     header = table.first_full_row() if header is None else header
     headings = grid.headings_of(table, header)
     keys = [key(heading) for heading in headings]
     if "uniquename" in keys:
         raise TroncoError(f"{table.name} lists GISTIC's peaks, not calls for genes. {_RIGHT_FILE}")
-    if keys[0] in SAMPLE_HEADINGS or all(
-        grid.number_of(h) in (-2, -1, 0, 1, 2) for h in headings[1:]
-    ):
+    numbers = [grid.number_of(heading) for heading in headings[1:]]
+    bare = keys[0] not in GENE_HEADINGS | GENE_IDENTIFIERS and all(
+        n is not None and not n > 2 for n in numbers
+    )
+    if bare or (keys[0] in SAMPLE_HEADINGS and not all(map(barcodes.standard, headings[1:]))):
         raise TroncoError(
             f"{table.name} must have a header of samples, and then a row for each gene."
         )
-    leading = [n for n, name in enumerate(keys[:5]) if name in _IDENTIFIERS | GENE_HEADINGS]
+    leading = [n for n, name in enumerate(keys[:5]) if name in GENE_IDENTIFIERS | GENE_HEADINGS]
     name_at = next((n for n in leading if keys[n] in GENE_HEADINGS), 0)
     # A gene with no symbol goes by its number.
-    spare = next((n for n in leading if keys[n] in _IDENTIFIERS - {"cytoband"}), None)
-    return grid.read_grid(table, header, headings, name_at, leading, grid.Coder(code_of), spare)
+    spare = next((n for n in leading if keys[n] in GENE_IDENTIFIERS - {"cytoband"}), None)
+    skip = leading + [0] * grid.row_numbers(table, header, headings)
+    calls = grid.read_grid(table, header, headings, name_at, skip, grid.Coder(code_of), spare)
+    if all(map(barcodes.standard, calls.rows)):
+        raise TroncoError(f"{table.name} has samples as its rows. It needs a row for each gene.")
+    refuse_repeats(f"samples in {table.name}", calls.columns, "Keep a column for each.")
+    return calls
 
 
 def copy_number_table(

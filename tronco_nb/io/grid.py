@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from tronco_nb.core import options
 from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.table import Matrix
+from tronco_nb.io.headings import GENE_IDENTIFIERS, NAME_HEADINGS, SUMMARIES, key
 from tronco_nb.io.table import MISSING, Table, check_cells
 from tronco_nb.render.numbers import counted
 
@@ -78,6 +79,9 @@ def read_grid(
 ) -> Grid:
     """The rows below `head[header]`, named by one column; with None, by nothing."""
     wanted = [n for n in range(len(headings)) if n != name_at and n not in skip]
+    if sums := [headings[n] for n in wanted if key(headings[n]) in SUMMARIES]:
+        warn(f"{table.name}: the column {listing(sums)} was taken for a sum, and left out.")
+        wanted = [n for n in wanted if headings[n] not in sums]
     if not wanted:
         raise TroncoError(f"{table.name} has no columns of values, only {listing(headings)}.")
     width, contiguous = len(headings), wanted == list(range(wanted[0], wanted[-1] + 1))
@@ -93,7 +97,7 @@ def read_grid(
                 )
             cells = [*cells, *[""] * (width - len(cells))]
         name = "" if name_at is None else table.text(cells[name_at])
-        if table.is_total(line, name):
+        if table.is_aside(line, name, cells):
             continue
         if not name and spare_name_at is not None:
             name = table.text(cells[spare_name_at])
@@ -120,10 +124,22 @@ def headings_of(table: Table, header: int) -> list[str]:
     cells = table.head[header][1]
     headings = [table.text(cell) for cell in cells[: table.width(cells)]]
     below = [row for _, row in table.head[header + 1 :] if not str(row[0]).startswith("#")]
-    lacks_corner = below and all(len(row) == len(cells) + 1 for row in below)
-    return (
-        ["", *headings] if lacks_corner and any(table.text(row[-1]) for row in below) else headings
+    wider = [row for row in below if len(row) == len(cells) + 1]
+    named = bool(headings) and key(headings[0]) in {"", *NAME_HEADINGS, *GENE_IDENTIFIERS}
+    # Under a heading for the names, rows that end in an empty cell only have a delimiter to spare.
+    shifted = 2 * len(wider) > len(below) and (
+        not named or any(table.text(row[-1]) for row in wider)
     )
+    return ["", *headings] if shifted else headings
+
+
+def row_numbers(table: Table, header: int, headings: list[str]) -> bool:
+    """Whether the first column is the numbering that R and pandas write, beside the real names."""
+    firsts = [
+        table.text(cells[0]) for _, cells in table.head[header + 1 :] if table.filled(cells) > 1
+    ]
+    named = any(key(heading) in NAME_HEADINGS for heading in headings[1:])
+    return named and not key(headings[0]) and all(map(str.isdigit, firsts))
 
 
 def check_policy(missing: Any) -> str | None:

@@ -11,8 +11,11 @@ import pandas as pd
 from tronco_nb.core import barcodes, options
 from tronco_nb.core.cohort import Cohort
 from tronco_nb.core.errors import TroncoError, listing, warn
+from tronco_nb.io.grid import headings_of
+from tronco_nb.io.headings import key
+from tronco_nb.io.rosters import read_names
 from tronco_nb.io.source import Source, existing, is_clutter, name_of
-from tronco_nb.io.table import Table, key, open_table, read_names
+from tronco_nb.io.table import Table, open_table
 from tronco_nb.io.variants import Mutations
 
 _COLUMNS = {
@@ -31,8 +34,8 @@ def read_maf(
     variants: str | Iterable[str] = "protein_changing",
     by_class: bool = False,
     kind: str = "Mutation",
-    samples: Source | Iterable[str] | None = None,
-    file_names: bool = False,
+    roster: Source | Iterable[str] | None = None,
+    name_by_file: bool = False,
     encoding: str | None = None,
 ) -> Cohort:
     """Read mutations from a MAF, a list of them, or a folder of them; or from a DataFrame.
@@ -45,10 +48,10 @@ def read_maf(
         ``"protein_changing"``, ``"all"``, or a list of classes such as ``"Missense_Mutation"``.
     by_class, kind
         Make an event per gene and variant class, or else one per gene, of this kind.
-    samples
-        The roster of all sequenced samples, as a list or a file. A MAF cannot show a sample with
+    roster
+        All sequenced samples, as a list or a file. A MAF cannot show a sample with
         no variant, and without them every frequency is too high.
-    file_names
+    name_by_file
         Name each file's sample after the file, where its barcodes are placeholders.
     encoding
         Of text that is neither UTF-8 nor UTF-16.
@@ -57,17 +60,17 @@ def read_maf(
     name = name_of(files[0]) if len(files) == 1 else f"The set of {len(files):,} files"
     found = Mutations(name, variants=variants, by_class=by_class, kind=kind)
     stems = [_ENDINGS.sub("", name_of(file), count=1) for file in files]
-    if options.flag("file_names", file_names) and len(set(stems)) < len(stems):
+    if options.flag("name_by_file", name_by_file) and len(set(stems)) < len(stems):
         raise TroncoError("Some of the files have the same name, so it cannot name their samples.")
     empty = []
     for file, stem in zip(files, stems, strict=True):
         with open_table(file, encoding=encoding) as table:
-            if not add_variants(table, found, stem if file_names else None):
+            if not add_variants(table, found, stem if name_by_file else None):
                 empty.append(stem)
-    if empty and not file_names and samples is None and len(files) > 1:
+    if empty and not name_by_file and roster is None and len(files) > 1:
         warn(f"Files with no variant stand for samples named after them: {listing(empty)}.")
-    unmutated = empty if file_names or samples is None else []
-    whole = found.table([*unmutated, *_roster(found, samples)])
+    unmutated = empty if name_by_file or roster is None else []
+    whole = found.table([*unmutated, *_roster(found, roster)])
     if whole is None:
         advice = "" if variants == "all" else " variants='all' keeps every class."
         raise TroncoError(f"{name} holds no variant of the classes asked for.{advice}")
@@ -99,7 +102,7 @@ def is_maf_header(keys: set[str]) -> bool:
 def add_variants(table: Table, found: Mutations, own_name: str | None = None) -> int:
     """Add a MAF's rows, under `own_name` if given. Returns how many it has."""
     header = table.find_header(is_maf_header)
-    cells = table.head[table.first_full_row() if header is None else header][1]
+    cells = headings_of(table, table.first_full_row() if header is None else header)
     keys = [key(cell) for cell in cells]
     at = {
         n: next((keys.index(k) for k in known if k in keys), None) for n, known in _COLUMNS.items()
@@ -108,18 +111,18 @@ def add_variants(table: Table, found: Mutations, own_name: str | None = None) ->
     if lacking := [name for name in needed if at[name] is None]:
         raise TroncoError(
             f"{table.name} is not a MAF: it has no column {listing(lacking, last='or')}. "
-            f"Its columns are {listing(map(table.text, cells))}."
+            f"Its columns are {listing(cells)}."
         )
     assert header is not None
     gene, barcode, terms, variant_type = (at[name] or 0 for name in _COLUMNS)
     last = max(gene, barcode, terms, variant_type)
-    table.columns_needed = last + 1
+    table.columns_needed = table.margin + last + 1
     text, typed = cache(table.text), at["Variant_Type"] is not None
     count, names = 0, set()
     for line, row in table.after(header):
         if len(row) <= last:
             raise table.error(line, f"only {len(row)} cells, where the header has {len(keys)}.")
-        if row[gene] == cells[gene]:  # files joined end to end repeat the header
+        if text(row[gene]) == cells[gene]:  # files joined end to end repeat the header
             continue
         name = own_name or text(row[barcode])
         if name not in names:
@@ -128,7 +131,7 @@ def add_variants(table: Table, found: Mutations, own_name: str | None = None) ->
                 raise table.error(
                     line,
                     f"the sample is {name!r}, a placeholder. If each file holds one sample, "
-                    "pass file_names=True to name it after the file.",
+                    "pass name_by_file=True to name it after the file.",
                 )
         found.add(name, text(row[gene]), text(row[terms]), text(row[variant_type]) if typed else "")
         count += 1
@@ -139,7 +142,7 @@ def _roster(found: Mutations, samples: Any) -> list[str]:
     """The roster's samples that have no variant."""
     if samples is None:
         return []
-    roster, seen = list(dict.fromkeys(read_names("samples", samples))), list(found.samples)
+    roster, seen = list(dict.fromkeys(read_names("roster", samples))), list(found.samples)
     theirs, ours = roster, seen
     if length := barcodes.common_length([roster, seen]):
         theirs, ours = barcodes.shortened(roster, length), barcodes.shortened(seen, length)

@@ -14,19 +14,18 @@ from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.frames import sample_frame
 from tronco_nb.core.table import Event, EventTable, label_of
 from tronco_nb.io import grid
-from tronco_nb.io.source import Source
-from tronco_nb.io.table import (
+from tronco_nb.io.headings import (
     GENE_HEADINGS,
+    GENE_IDENTIFIERS,
+    NAME_HEADINGS,
     SAMPLE_HEADINGS,
-    Table,
-    check_genes,
     key,
-    open_table,
-    read_names,
-)  # fmt: skip
+)
+from tronco_nb.io.rosters import read_names
+from tronco_nb.io.source import Source
+from tronco_nb.io.table import Table, check_genes, open_table
 
 KIND_ROW = "#kind"
-_NO_VALUES = {"entrezgeneid", "geneid", "locusid", "cytoband"}
 _LIKE_A_SAMPLE = re.compile(
     r"(s|p|pt|sample|patient|case|cell|tumou?r|region)[-_. ]?\d+|\d+|P-\d+-.*", re.I
 )
@@ -93,7 +92,9 @@ def read_matrix(
                 raise TroncoError(f"{table.name} is a GISTIC file. Use read_gistic.")
             name_at = _names_column(table, header, headings, name_column)
             skip = {table.column(headings, name) for name in options.names("ignore", ignore)}
-            skip |= {n for n, heading in enumerate(headings) if key(heading) in _NO_VALUES}
+            skip |= {n for n, heading in enumerate(headings) if key(heading) in GENE_IDENTIFIERS}
+            if grid.row_numbers(table, header, headings):
+                skip.add(0)
             below = table.head[header + 1 : header + 2]
             if below and below[0][1][0] == KIND_ROW:
                 header += 1
@@ -102,7 +103,7 @@ def read_matrix(
                     table.text(c) for n, c in enumerate(cells) if n != name_at and n not in skip
                 ]
             found = grid.read_grid(table, header, headings, name_at, skip, coder)
-            corner = "sample" if name_at is None else headings[name_at]
+            corner = "" if name_at is None else headings[name_at]
             if name_at is None:
                 found = replace(found, rows=[str(row) for row in range(len(found.rows))])
     samples, names, codes = found.rows, found.columns, found.codes
@@ -113,6 +114,8 @@ def read_matrix(
     keep_rows, keep = grid.settle_missing(
         table.name, codes == grid.NO_VALUE, samples, labels, policy
     )
+    if threshold is not None and not (codes == 1).any():
+        raise TroncoError(f"No value in {table.name} reaches threshold={threshold}. 0.05 is 5%.")
     whole = EventTable(codes == 1, tuple(events), sample_frame(samples))
     if not (keep_rows.all() and keep.all()):
         whole = whole.take_samples(keep_rows.nonzero()[0].tolist()).take_events(
@@ -140,9 +143,15 @@ def _coder(threshold: Any, missing_code: Any) -> grid.Coder:
                 cell, "That is no number. If the column holds no alterations, name it in ignore=."
             )
         if threshold is not None:
-            if threshold <= 1 < number and number != int(number):
+            if threshold <= 1 < number:
                 raise grid.BadCell(
-                    cell, "It looks like a percentage, so give threshold= in percent too."
+                    cell,
+                    "That is above 1. If it is a percentage, give threshold= in percent too; "
+                    "if the column holds no frequencies, name it in ignore=.",
+                )
+            if float(threshold) > 1 and str(cell).strip().endswith("%"):
+                raise grid.BadCell(
+                    cell, "With percent signs, give threshold= as a share: 0.05 for 5%."
                 )
             return int(number >= threshold)
         if number not in (0, 1):
@@ -172,10 +181,16 @@ def _header(table: Table) -> int:
     first = table.first_full_row()
     cells = table.head[first][1]
     corner = key(cells[0])
-    if corner in {"", "id", *SAMPLE_HEADINGS, *GENE_HEADINGS} or not _holds_values(cells):
+    if corner in {"", *NAME_HEADINGS} or not _holds_values(cells):
         return first
-    if first and table.width(table.head[first - 1][1]) >= table.width(cells) - 1:
-        return first - 1  # a header that begins with #, or a narrow one without its corner
+    # A header may begin with #, or be too narrow without its corner to have been noticed.
+    above = [n for n in range(first) if table.width(table.head[n][1]) >= table.width(cells) - 1]
+    if headed := [n for n in above if key(table.head[n][1][0]) in NAME_HEADINGS]:
+        return headed[-1]
+    if above:
+        if len(above) > 1:
+            warn(f"{table.name}: line {table.head[above[-1]][0]} was taken for the header.")
+        return above[-1]
     raise TroncoError(
         f"{table.name} has no header: its first row already holds values. Add one, "
         "or for a table of bare values pass row_names=."
@@ -186,12 +201,11 @@ def _names_column(table: Table, header: int, headings: list[str], given: str | N
     """The column given, or headed as names, or else the first; None if that holds values too."""
     if given is not None:
         return table.column(headings, given)
-    known = SAMPLE_HEADINGS | GENE_HEADINGS
     firsts = [grid.number_of(cells[0]) for _, cells in table.head[header + 1 :]]
     values = all(number is not None and not number > 1 for number in firsts)
-    if key(headings[0]) in {"", "id", *known}:
+    if key(headings[0]) in {"", *NAME_HEADINGS} and not grid.row_numbers(table, header, headings):
         return 0
-    headed = [n for n, heading in enumerate(headings) if key(heading) in known]
+    headed = [n for n, heading in enumerate(headings) if key(heading) in NAME_HEADINGS]
     if None not in firsts and headed:
         return headed[0]
     return None if values else 0
@@ -209,7 +223,11 @@ def _bare(table: Table, names: list[str], coder: grid.Coder) -> grid.Grid:
 
 
 def _side(name: str, corner: str, found: grid.Grid) -> str:
-    if key(corner) in SAMPLE_HEADINGS | GENE_HEADINGS:
+    # Barcodes outrank the corner, which some write to describe the header and not the column.
+    for side, names in (("samples", found.rows), ("genes", found.columns)):
+        if all(map(barcodes.standard, names[:200])):
+            return side
+    if key(corner) in SAMPLE_HEADINGS | GENE_HEADINGS | GENE_IDENTIFIERS:
         return "samples" if key(corner) in SAMPLE_HEADINGS else "genes"
     down, across = (
         all(barcodes.standard(n) or _LIKE_A_SAMPLE.fullmatch(n) for n in names[:200])

@@ -10,8 +10,9 @@ from tronco_nb.core.cohort import Cohort, table_of
 from tronco_nb.core.errors import TroncoError, listing
 from tronco_nb.core.files import FilePath, target_of, write_whole
 from tronco_nb.io.grid import number_of
+from tronco_nb.io.headings import key
 from tronco_nb.io.source import Source
-from tronco_nb.io.table import key, open_table
+from tronco_nb.io.table import open_table
 from tronco_nb.io.writers import words
 from tronco_nb.render.palette import copy_number_call
 
@@ -39,7 +40,7 @@ def read_mutex(
         members = keys.index("members")
         q_at = next((n for n, name in enumerate(keys) if name.startswith("qval")), None)
         for line, cells in table.after(header):
-            genes = tuple(filter(None, map(table.text, cells[members:])))
+            genes = tuple(" ".join(map(table.text, cells[members:])).replace(",", " ").split())
             score = number_of(cells[keys.index("score")]) if genes else None
             q_value = number_of(cells[q_at]) if q_at is not None and genes else math.nan
             if score is None or q_value is None or math.isnan(score):

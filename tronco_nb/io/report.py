@@ -69,7 +69,7 @@ def report_bytes(model: Model) -> bytes:
         "log-likelihood": model.log_likelihood,
         f"{fitted.score_name.upper()} score": model.score,
         "proven best": model.optimal,
-        "tronco_nb": version("tronco_nb"),
+        "program": f"tronco_nb {version('tronco_nb')}",
     }
     listed = [
         (name.replace("_", " "), value) for name, value in settings.items() if value is not None

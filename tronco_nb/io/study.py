@@ -75,6 +75,10 @@ def assemble(
         raise TroncoError(f"{title} has no alteration of the kinds asked for.")
     whole = join_events(tables, "inner")
     if clinical is not None:
+        if not clinical.index.isin(samples).any():
+            warn(
+                f"The clinical data names none of the samples: it has {listing(clinical.index, 2)}."
+            )
         whole = replace(whole, samples=clinical.reindex(whole.samples.index))
     return Cohort(replace(whole, title=title))
 

@@ -17,6 +17,7 @@ import pandas as pd
 
 from tronco_nb.core.errors import TroncoError, listing, suggestion, warn
 from tronco_nb.io import source as sources
+from tronco_nb.io.headings import SUMMARIES, key
 
 Row = tuple[int, list[Any]]
 """A line number, and its cells as they stand: text, or a DataFrame's or a workbook's values."""
@@ -52,11 +53,6 @@ def _leading(items: Iterator[Item], text: Callable[[Item], str]) -> list[Item]:
     return list(comments)
 
 
-def key(cell: Any) -> str:
-    """A heading with letter case, spaces and signs taken out."""
-    return re.sub(r"[\W_]", "", str("" if cell is None else cell).casefold())
-
-
 def shield(text: str) -> str:
     """Text that a spreadsheet will not take for a formula. The reader takes the shield off."""
     return f"'{text}" if re.match(r"'*[=+\-@]", text) else text
@@ -88,22 +84,28 @@ class Table:
         """Set it, and text lines are split no further than this: most of a MAF is never used."""
         self.head: list[Row] = []
         self._rest: Iterator[Row] = iter(())
-        self._guessed = False
+        self._guessed, self.margin = False, 0
 
     def start(self, rows: Iterator[Row]) -> None:
         self._rest = rows
         self.head = _leading(rows, lambda row: str(row[1][0]))
         if not self.head:
             raise TroncoError(f"{self.name} is empty.")
+        # A table need not start in a sheet's first column.
+        margin = min(next((n for n, c in enumerate(cells) if c != ""), 0) for _, cells in self.head)
+        if margin and len(self.head) > 1:
+            self.head = [(line, cells[margin:]) for line, cells in self.head]
+            self._rest = ((line, cells[margin:] or [""]) for line, cells in rows)
+        self.margin = margin
 
     def after(self, position: int) -> Iterator[Row]:
         """The rows below `head[position]`, less the comments."""
-        for row in chain(self.head[position + 1 :], self._rest):
-            if not (
-                str(row[1][0]).startswith("#")
-                and (self.filled(row[1]) < 2 or row[1][0][1:2] == " ")
-            ):
-                yield row
+        width = len(self.head[position][1])
+        for line, cells in chain(self.head[position + 1 :], self._rest):
+            first = str(cells[0])
+            spaced = first.startswith("# ") and len(cells) != width
+            if not (spaced or (first.startswith("#") and self.filled(cells) < 2)):
+                yield line, cells
 
     def text(self, cell: Any) -> str:
         """A cell as a name or a label."""
@@ -122,11 +124,13 @@ class Table:
         cell = cell.strip()
         return str(cell[1:] if _SHIELDED.match(cell) else cell)
 
-    def is_total(self, line: int, name: str) -> bool:
-        """Whether a row is a spreadsheet's sum, which is then left out with a warning."""
-        if total := name.casefold().rstrip(":") in ("total", "totals", "sum"):
-            warn(f"{self.name}, line {line:,}: the row {name!r} was taken for a sum, and left out.")
-        return total
+    def is_aside(self, line: int, name: str, cells: list[Any]) -> bool:
+        """Whether a row is a sum or a footnote, which is then left out with a warning."""
+        note = (len(name.split()) > 1 and not name[-1:].isdigit()) or ": " in name
+        what = "sum" if key(name) in SUMMARIES else "note" * (note and self.filled(cells) < 2)
+        if what:
+            warn(f"{self.name}, line {line:,}: {name!r} was taken for a {what}, and left out.")
+        return bool(what)
 
     def filled(self, cells: list[Any]) -> int:
         return sum(cell is not None and cell != "" for cell in cells)
@@ -234,14 +238,11 @@ def _text_rows(stream: io.TextIOWrapper, table: Table) -> Iterator[Row]:
         if '"' not in line or line.startswith("#"):
             yield number, line.split(sign, table.columns_needed)
             continue
-        # A quoted cell may hold line breaks; but in tab-separated files stray quotes are common.
-        while sign not in ("\t", None) and line.count('"') % 2 and _is_open(line, sign):
+        # A quoted cell may hold line breaks.
+        while sign and line.count('"') % 2 and _is_open(line, sign):
             if (more := next(lines, None)) is None or line.count("\n") > 100:
                 raise table.error(number, "a quote is never closed.")
             line = f"{line}\n{more[1]}"
-        if sign == "\t":
-            yield number, [_unquoted(cell) for cell in line.split(sign, table.columns_needed)]
-            continue
         try:
             yield (
                 number,
@@ -255,10 +256,6 @@ def _is_open(line: str, sign: str | None) -> bool:
     """Whether the line ends inside a quoted cell, and does not merely hold an inch sign."""
     unquoted = re.sub(rf'(^|(?<=[{sign}])) *"(?:[^"]|"")*"(?!")', "x", line)
     return re.search(rf'(^|[{sign}]) *"', unquoted) is not None
-
-
-def _unquoted(cell: str) -> str:
-    return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
 
 def _sheet_rows(content: bytes, name: str, sheet: str | None) -> Iterator[Row]:
@@ -294,7 +291,9 @@ def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
     """The index counts as a column, unless it is pandas' own numbering."""
     if frame.columns.nlevels > 1:
         raise TroncoError("For columns of (gene, kind), use Cohort.from_frame.")
-    unnamed = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
+    if frame.index.nlevels > 1:
+        raise TroncoError("The rows have several index levels. Keep one, or reset_index().")
+    unnamed = frame.index.name is None and frame.index.equals(pd.RangeIndex(len(frame)))
     corner = [] if unnamed else [name or "" for name in frame.index.names]
     yield 1, [*corner, *frame.columns]
     for start in range(0, len(frame), 1000):
@@ -303,33 +302,3 @@ def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
             dtype=object
         )
         yield from enumerate(values.tolist(), start=start + 2)
-
-
-def read_names(option: str, given: Any) -> list[str]:
-    """Names from a list, a table's index, a cBioPortal case list, or a file of one a line."""
-    if isinstance(given, pd.DataFrame):
-        given = given.index
-    if isinstance(given, Iterable) and not isinstance(given, str) and not hasattr(given, "read"):
-        return [str(name) for name in (sorted(given) if isinstance(given, set) else given)]
-    with sources.unpacked(given, sources.MAX_IN_MEMORY) as stream:
-        table = Table(sources.name_of(given))
-        lines = list(_decoded(stream, stream.peek(2**16)[: 2**16], None, table.name))
-    for line in lines:
-        if line.startswith("case_list_ids:"):
-            return [table.text(name) for name in re.split(r"[\t,]", line[14:]) if name.strip()]
-    names = [table.text(re.split(r"[\t,;]", line)[0].strip('"\n')) for line in lines]
-    names = [name for name in names if name and name[0] != "#"]
-    if not names:
-        raise TroncoError(f"{table.name}, given as {option}, holds no names.")
-    return names[1:] if key(names[0]) in SAMPLE_HEADINGS | GENE_HEADINGS else names
-
-
-SAMPLE_HEADINGS = {
-    *("sample", "samples", "sampleid", "samplename", "sampleidentifier", "tumorsamplebarcode"),
-    *("patient", "patients", "patientid", "case", "caseid", "cell", "cellid", "barcode", "tumor"),
-    *("tumour", "region", "bcrpatientbarcode"),
-}
-GENE_HEADINGS = {
-    *("gene", "genes", "symbol", "genesymbol", "hugosymbol", "genename", "event", "events"),
-    *("mutation", "mutations", "variant", "alteration"),
-}

@@ -12,7 +12,8 @@ from tronco_nb.core import options
 from tronco_nb.core.errors import TroncoError, listing, suggestion, warn
 from tronco_nb.core.frames import sample_frame
 from tronco_nb.core.table import Event, EventTable
-from tronco_nb.io.table import check_cells, check_genes, key
+from tronco_nb.io.headings import key
+from tronco_nb.io.table import check_cells, check_genes
 
 # Each MAF class, the most severe first, with the Sequence Ontology terms and older names for it.
 _CHANGING = {
@@ -84,7 +85,13 @@ class Mutations:
             if name is None:
                 hint = suggestion(term, ["protein_changing", "all", *CLASSES])
                 raise TroncoError(f"There is no variant class {term!r}. {hint}")
-        return set(filter(None, wanted.values()))
+        found = set(filter(None, wanted.values()))
+        # A frameshift or an in-frame change is an insertion or a deletion, where a file says which.
+        for either in ("Frame_Shift", "In_Frame"):
+            both = {f"{either}_Ins", f"{either}_Del"}
+            if either in found or both <= found:
+                found |= {either, *both}
+        return found
 
     def sample(self, name: str) -> int:
         return self.samples.setdefault(name, len(self.samples))

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,8 @@ from tronco_nb.core.cohort import Cohort, table_of
 from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.files import FilePath, target_of, write_whole
 from tronco_nb.core.table import refuse_repeats
+from tronco_nb.io.grid import number_of
+from tronco_nb.io.headings import SUMMARIES, key
 from tronco_nb.io.matrix import KIND_ROW, split_label
 from tronco_nb.io.table import shield
 from tronco_nb.render.palette import copy_number_call
@@ -67,6 +68,10 @@ def write_matrix(cohort: Cohort, path: FilePath) -> None:
         raise TroncoError(
             f"A table cannot keep the white space in {listing(odd)}. Rename them, or use save."
         )
+    if taken := [name for name in names if key(name) in SUMMARIES or name == KIND_ROW]:
+        raise TroncoError(
+            f"{listing(taken)} would not be read back as a name. Rename it, or use save."
+        )
     header = [["sample", *table.labels]]
     if tuple(map(split_label, table.labels)) != table.events:
         genes, kinds = zip(*table.events, strict=True)
@@ -112,7 +117,7 @@ def write_nbs(cohort: Cohort, path: FilePath, *, entrez: Mapping[str, int]) -> N
         target_of(path, [".mat"]),
         options.mapping("entrez", entrez),
     )
-    genes = [g for g in table.by_gene if isinstance(n := numbers.get(g), Real) and float(n) > 0]
+    genes = [g for g in table.by_gene if (number_of(numbers.get(g)) or 0) > 0]
     if not genes:
         raise TroncoError(f"entrez gives a number for none of the genes {listing(table.by_gene)}.")
     if len(genes) < len(table.by_gene):

@@ -47,6 +47,8 @@ _COPY_NUMBER = {
 
 def copy_number_call(kind: str) -> int:
     """From -2 to 2, the change of copy number that a kind's name says it is; 0 for any other."""
+    if re.search("stop|start|function|heterozygosity", kind.lower()):
+        return 0
     return next((call for name, call in _COPY_NUMBER.items() if re.search(name, kind.lower())), 0)
 
 
