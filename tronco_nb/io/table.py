@@ -100,11 +100,10 @@ class Table:
 
     def after(self, position: int) -> Iterator[Row]:
         """The rows below `head[position]`, less the comments."""
-        width = len(self.head[position][1])
         for line, cells in chain(self.head[position + 1 :], self._rest):
             first = str(cells[0])
-            spaced = first.startswith("# ") and len(cells) != width
-            if not (spaced or (first.startswith("#") and self.filled(cells) < 2)):
+            # A sample may be called #3 or # 3.
+            if first[:1] != "#" or (self.filled(cells) > 1 and not re.match(r"#[# ]+\D", first)):
                 yield line, cells
 
     def text(self, cell: Any) -> str:
