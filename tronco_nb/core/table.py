@@ -104,8 +104,9 @@ class EventTable:
         return sorted(p for found in _look_up("kind", kinds, self.by_kind) for p in found)
 
     def find_samples(self, names: Iterable[str]) -> list[int]:
-        rows = _positions(self.sample_names)
-        return [row for found in _look_up("sample", names, rows) for row in found]
+        wanted = list(names)
+        rows = _positions(self.sample_names) if wanted else {}
+        return [row for found in _look_up("sample", wanted, rows) for row in found]
 
     def annotation(self, name: object) -> pd.Series:
         if not isinstance(name, str) or name not in self.samples.columns:

@@ -1,6 +1,5 @@
 """The oncoprint: genes down, samples across, and a glyph for each alteration."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -107,9 +106,11 @@ class _Drawing:
         y = self.burden_bars() + 6
         for track in data.tracks:
             self.label(track.name, y + _TRACK / 2, MUTED)
-            taken: dict[float, float] = {}
-            for level, (_, color) in enumerate(track.levels):
-                self.paint(self.cells(track.codes == level, y, _TRACK), color, taken)
+            levels = [(track.codes == n, color) for n, (_, color) in enumerate(track.levels)]
+            if self.cell < _THINNEST:
+                self.gather(levels, y, _TRACK)
+            else:
+                scene.add(*(Rects(self.cells(mask, y, _TRACK), color) for mask, color in levels))
             y += _TRACK + 3
         y += 3 * bool(data.tracks)
         headings = []
@@ -140,22 +141,15 @@ class _Drawing:
     def cells(self, mask: Mask, y: float, height: float) -> list[Rect]:
         return [(x, y, width, height) for x, width, sample in self.runs(mask) if mask[sample]]
 
-    def paint(self, rects: list[Rect], color: str, taken: dict[float, float]) -> None:
-        """Slivers too thin to see are gathered, two pixels at a time, into one of the same area.
-
-        `taken` is how much of each two pixels the other colours of this strip have filled.
-        """
-        if self.cell < _THINNEST:
-            gathered: dict[tuple[float, float, float], float] = defaultdict(float)
-            for x, y, width, height in rects:
-                gathered[self.left + (x - self.left) // 2 * 2 if width < 2 else x, y, height] += (
-                    width
-                )
-            rects = []
-            for (x, y, height), width in gathered.items():
-                rects.append((x + taken.get(x, 0), y, width, height))
-                taken[x] = taken.get(x, 0) + width
-        self.scene.add(Rects(rects, color))
+    def gather(self, layers: Sequence[tuple[Mask, str]], y: float, height: float) -> None:
+        """Draw cells too thin to see as one sliver per colour and two pixels, of the same area."""
+        bins = ((self.x - self.left) // 2).astype(np.intp)
+        x = self.left + 2.0 * np.arange(bins[-1] + 1)
+        for mask, color in layers:
+            widths = np.bincount(bins, mask[self.data.order]) * self.cell
+            slivers = zip(x[widths > 0].tolist(), widths[widths > 0].tolist(), strict=True)
+            self.scene.add(Rects([(at, y, width, height) for at, width in slivers], color))
+            x = x + widths
 
     def label(self, text: str, y: float, fill: str = INK) -> None:
         shown = shorten(text, 11.5, self.label_width)
@@ -199,16 +193,20 @@ class _Drawing:
         scene.add(Rects(self.cells(np.ones_like(row.altered), y, _ROW), EMPTY))
         for share in (1, _BAND):
             kinds = [kind for kind in row.layers if self.share_of_height(kind) == share]
+            if self.cell < _THINNEST:
+                layers = [(row.layers[kind], self.colors[kind]) for kind in kinds]
+                self.gather(layers, middle - _ROW * share / 2, _ROW * share)
+                continue
             # Kinds that would cover each other split the glyph between them.
             sharing = sum((row.layers[kind] for kind in kinds), np.zeros(len(self.x), dtype=int))
-            above, taken = np.zeros_like(sharing), dict[float, float]()
+            above = np.zeros_like(sharing)
             for kind in kinds:
                 layer = row.layers[kind]
                 height = _ROW * share / np.maximum(sharing, 1)
                 top = middle - _ROW * share / 2 + above * height
                 runs = self.runs(np.column_stack([layer, above, sharing]))
                 rects = [(x, top[s], width, height[s]) for x, width, s in runs if layer[s]]
-                self.paint(rects, self.colors[kind], taken)
+                scene.add(Rects(rects, self.colors[kind]))
                 above = above + layer
         self.side_bar(row, middle)
 

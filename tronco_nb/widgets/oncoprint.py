@@ -34,6 +34,11 @@ class OncoprintCanvas(Part):
         self.content = {"spec": _spec(cohort, data), "bits": np.packbits(layers, axis=1).tobytes()}
 
 
+def _bytes(numbers: Any) -> bytes:
+    """Far quicker to send than a list, whose every item ipywidgets would look at."""
+    return np.asarray(numbers, dtype="<u4").tobytes()
+
+
 def _spec(cohort: Cohort, data: Oncoprint) -> dict[str, Any]:
     table = table_of(cohort)
     kinds = [
@@ -53,9 +58,9 @@ def _spec(cohort: Cohort, data: Oncoprint) -> dict[str, Any]:
     return {
         "caption": data.caption.subtitle,
         "samples": table.sample_names,
-        "order": data.order.tolist(),
+        "order": _bytes(data.order),
         "rows": [_row(data, row) for row in data.rows],
-        "burden": [{"color": data.colors[k], "counts": n.tolist()} for k, n in data.burden.items()],
+        "burden": [{"color": data.colors[k], "counts": _bytes(n)} for k, n in data.burden.items()],
         "tracks": tracks,
         "legend": [
             ["Alteration", kinds],

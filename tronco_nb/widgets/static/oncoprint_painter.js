@@ -17,8 +17,10 @@ function unpack(spec, bits) {
     });
     return { ...row, layers };
   });
-  const totals = spec.samples.map((_, s) => spec.burden.reduce((sum, kind) => sum + kind.counts[s], 0));
-  return { ...spec, rows, totals, tallest: totals.reduce((a, b) => Math.max(a, b), 1) };
+  const numbers = (view) => spec.samples.map((_, s) => view.getUint32(4 * s, true));
+  const burden = spec.burden.map((kind) => ({ ...kind, counts: numbers(kind.counts) }));
+  const totals = spec.samples.map((_, s) => burden.reduce((sum, kind) => sum + kind.counts[s], 0));
+  return { ...spec, rows, burden, order: numbers(spec.order), totals, tallest: totals.reduce((a, b) => Math.max(a, b), 1) };
 }
 
 function measure(context, data, width, zoom) {
