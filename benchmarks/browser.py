@@ -44,7 +44,7 @@ DRAWN = """notebook.activeCell.node.querySelector('canvas[data-drawn="%s"]')?.of
 
 
 def browser_times() -> Iterator[tuple[str, float, float]]:
-    """Each job's name, its median seconds over three runs after a first, and its target."""
+    """Each job's name, its median seconds over at least three runs after a first, and its target."""
     views = {
         "Live oncoprint of 50 events by 10,000 samples": (
             "tn.CohortView(long, max_rows=50)", "50x10000", 1.0,
@@ -58,11 +58,11 @@ def browser_times() -> Iterator[tuple[str, float, float]]:
         page: Any = lab.run("timing.ipynb", cells, upto=1)
         page.get_by_role("button", name="Method").click()
         page.get_by_label("Score").wait_for()
-        changes = [("aic", 8), ("bic", 5)] * 2
+        changes = [("aic", 8), ("bic", 5)] * 4
         times = [page.evaluate(TIMER % (CHOOSE % s, ARROWS % n)) for s, n in changes]
         yield (
             "Workbench on aCML: from a change to the redrawn model",
-            statistics.median(times[1:]),
+            statistics.median(times[2:]),
             1.0,
         )
         for number, (name, (_, size, target)) in enumerate(views.items(), start=1):

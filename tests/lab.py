@@ -37,7 +37,7 @@ class Lab:
         )
         page = self.browser.new_page(viewport={"width": width, "height": height})
         page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on("console", lambda note: note.type == "error" and self.errors.append(note.text))
+        page.on("console", self._heard)
         page.goto(
             f"{self.address}doc/workspaces/{secrets.token_hex(4)}/tree/{name}?token={self.token}"
         )
@@ -45,6 +45,11 @@ class Lab:
         expect(page.locator("#jupyterlab-splash")).to_have_count(0)
         page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft())")
         return page
+
+    def _heard(self, note):
+        # JupyterLab's debugger complains whenever a kernel goes away under it.
+        if note.type == "error" and "debugger state" not in note.text:
+            self.errors.append(note.text)
 
     def run(self, name, cells, *, upto=None, **options):
         """Open a new notebook of these cells, and run the first `upto` of them."""
