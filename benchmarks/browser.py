@@ -44,7 +44,7 @@ DRAWN = """notebook.activeCell.node.querySelector('canvas[data-drawn="%s"]')?.of
 
 
 def browser_times() -> Iterator[tuple[str, float, float]]:
-    """Each job's name, its median seconds over at least three runs after a first, and its target."""
+    """Each job's name, its median seconds after a first run, and its target."""
     views = {
         "Live oncoprint of 50 events by 10,000 samples": (
             "tn.CohortView(long, max_rows=50)", "50x10000", 1.0,
