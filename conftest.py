@@ -25,7 +25,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-NOTEBOOK_DATA = {"02_acml": "acml", "03_ovarian": "ovarian"}
+NOTEBOOK_DATA = {name: name for name in ("acml", "ovarian", "colorectal")}
 
 
 @pytest.fixture(autouse=True)
@@ -35,7 +35,9 @@ def _doctest_names(doctest_namespace):
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        study = NOTEBOOK_DATA.get(Path(item.path).stem)
+        study = (
+            NOTEBOOK_DATA.get(Path(item.path).stem[3:]) if item.path.suffix == ".ipynb" else None
+        )
         if study and (reason := study_data.why_missing(study)):
             item.add_marker(pytest.mark.skip(reason=reason))
 

@@ -9,7 +9,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.builders import refused
-from tronco_nb.datasets import download, studies
+from tronco_nb.datasets import download, sources
 
 CONTENT = b"the study's data"
 
@@ -95,7 +95,7 @@ def test_offline_sends_no_request(server, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("load", "source"), [(tn.datasets.acml, studies.ACML), (tn.datasets.ovarian, studies.OVARIAN)]
+    ("load", "source"), [(tn.datasets.acml, sources.ACML), (tn.datasets.ovarian, sources.OVARIAN)]
 )
 def test_an_absent_study_gives_its_address(cache, load, source):
     with refused(re.escape(source.address) + r"[\s\S]*" + re.escape(str(cache / source.name))):

@@ -10,14 +10,17 @@ True
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from tronco_nb import datasets
+from tronco_nb import datasets, pipeline
 from tronco_nb.analysis.bootstrap import bootstrap
 from tronco_nb.analysis.comparison import Comparison, compare
+from tronco_nb.analysis.cross_validation import CrossValidation, cross_validate
+from tronco_nb.analysis.validation import Validation, validate
 from tronco_nb.core.cohort import Cohort
 from tronco_nb.core.errors import TroncoError, TroncoWarning
 from tronco_nb.core.generators import gene_hypotheses, group_hypotheses
 from tronco_nb.core.hypothesis import Hypothesis
 from tronco_nb.core.model import Model
+from tronco_nb.core.panels import side_by_side
 from tronco_nb.core.picture import Picture
 from tronco_nb.inference.capri import capri
 from tronco_nb.inference.trees import caprese, oncotree
@@ -46,6 +49,7 @@ __all__ = [
     "Cohort",
     "CohortView",
     "Comparison",
+    "CrossValidation",
     "EventSelector",
     "Hypothesis",
     "HypothesisComposer",
@@ -53,17 +57,20 @@ __all__ = [
     "Picture",
     "TroncoError",
     "TroncoWarning",
+    "Validation",
     "Workbench",
     "bootstrap",
     "caprese",
     "capri",
     "compare",
+    "cross_validate",
     "datasets",
     "fetch_cbioportal",
     "gene_hypotheses",
     "group_hypotheses",
     "load",
     "oncotree",
+    "pipeline",
     "read_cbioportal",
     "read_clinical",
     "read_gistic",
@@ -73,6 +80,8 @@ __all__ = [
     "read_rdata",
     "read_rdata_hypotheses",
     "save",
+    "side_by_side",
+    "validate",
     "write_gene_table",
     "write_graph",
     "write_matrix",

@@ -29,6 +29,7 @@ def bootstrap(
     false_negative_rate: float | None = None,
     seed: int = 0,
     n_jobs: int | None = None,
+    client: Any = None,
     progress: Progress = True,
 ) -> Model:
     """Infer the model again many times, and return it with the confidence of each edge.
@@ -52,6 +53,8 @@ def bootstrap(
     n_jobs
         The number of joblib workers; -1 for all cores. By default, a run that proves to be
         long uses all cores, and a short one starts none.
+    client
+        A ``dask.distributed.Client``, to run on its cluster instead.
     progress
         Whether to show a bar, or a function to call with (done, total). If that function
         raises an exception, the run stops.
@@ -66,7 +69,7 @@ def bootstrap(
     replicates = options.whole("replicates", replicates, 1, MAX_REPLICATES)
     spelled = "nonparametric" if str(kind).lower() == "non-parametric" else kind
     chosen = options.choice("kind", spelled, BOOTSTRAP_KINDS)
-    seed, n_jobs = options.whole("seed", seed, 0), workers.check_jobs(n_jobs)
+    seed = options.whole("seed", seed, 0)
     rates = _rates(
         fitted,
         chosen,
@@ -87,6 +90,7 @@ def bootstrap(
         replicates,
         counter.add,
         n_jobs=n_jobs,
+        client=client,
         progress=progress,
         title="Bootstrap",
     )

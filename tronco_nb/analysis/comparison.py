@@ -135,7 +135,7 @@ class Comparison:
     def plot(
         self,
         *,
-        expand: bool = True,
+        expand: bool | None = None,
         isolated: bool = False,
         pathways: bool = True,
         max_edges: int = 150,
@@ -182,7 +182,7 @@ class Comparison:
         series = {"All models": Edge(0, 0, color=INK)}
         series |= {name: Edge(0, 0, color=c, dash=dash) for name, (c, dash) in styles.items()}
         why_empty = "No edge is drawn." if holders else "None of these models has an edge."
-        return builder.picture(caption, why_empty=why_empty, series=series)
+        return builder.picture(caption, why_empty=why_empty, series=series, series_title="Model")
 
     def _edge(self, pair: Pair, names: list[str], color: str, dash: tuple[float, ...]) -> Edge:
         values = [_confidence(self._fits[name], pair) for name in names]

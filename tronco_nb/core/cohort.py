@@ -339,7 +339,7 @@ class Cohort:
     def plot(
         self,
         *,
-        rows: Literal["genes", "events"] = "genes",
+        rows: Literal["genes", "events", "pathways"] = "genes",
         hypotheses: "Hypotheses" = (),
         annotations: Names | None = None,
         group_by: str | None = None,
@@ -355,7 +355,7 @@ class Cohort:
         Parameters
         ----------
         rows
-            A row per gene, with its kinds overlaid, or a row per event.
+            A row per gene or per pathway, with its kinds overlaid, or a row per event.
         hypotheses
             Formulas to draw as rows below the genes.
         annotations

@@ -1,5 +1,6 @@
 """A cohort as an oncoprint, or as text."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,9 @@ from tronco_nb.render.tracks import Track, is_number, suits_a_track, track
 
 MAX_ROWS = 500
 MAX_NAMED_SAMPLES = 1_000
+UNITS = ("genes", "events", "pathways")
+
+Layers = dict[str | None, Any]
 
 
 def oncoprint(
@@ -34,11 +38,13 @@ def oncoprint(
     sample_names: Any,
     title: Any,
     width: Any,
+    shown: list[Row] | None = None,
 ) -> Picture:
-    unit = options.choice("rows", rows, ["genes", "events"])
+    unit = options.choice("rows", rows, UNITS)
     limit = options.whole("max_rows", max_rows, 1, MAX_ROWS)
     sort, grouped = options.flag("sort", sort), options.flag("pathways", pathways)
-    shown, total = top_rows(table, unit, limit, sort=sort, pathways=grouped)
+    top, total = top_rows(table, unit, limit, sort=sort, pathways=grouped)
+    shared, shown = shown is not None, shown or top
     patterns = [
         Row(h.name, {None: column_of(resolve(h, table), table)}, "Hypotheses")
         for h in as_hypotheses(hypotheses)
@@ -57,7 +63,9 @@ def oncoprint(
     if group_by is not None:
         blocks = _blocks(table.annotation(group_by), tracks[0])
     notes = []
-    if len(shown) < total:
+    if len(shown) < total and shared:
+        notes.append(f"Only the {unit} most often altered in any of these cohorts have a row.")
+    elif len(shown) < total:
         notes.append(
             f"Only the {len(shown):,} most often altered of {total:,} {unit} have a row; "
             "the bars at the top count them all."
@@ -87,23 +95,42 @@ def heading(table: EventTable, title: Any, otherwise: str) -> str:
     return "" if title == "" else options.text("title", title)
 
 
+def _columns_by_row(table: EventTable, unit: str) -> Mapping[str, list[int]]:
+    if unit != "pathways":
+        return table.by_gene if unit == "genes" else {n: [c] for n, c in table.by_label.items()}
+    found = {n: table.find_all(filter(table.knows, genes)) for n, genes in table.pathways.items()}
+    if not any(found.values()):
+        raise TroncoError(
+            "This cohort has no gene of any pathway. Set them with cohort.annotate(pathways=)."
+        )
+    return {name: columns for name, columns in found.items() if columns}
+
+
+def named_rows(table: EventTable, unit: str, names: Iterable[str]) -> dict[str, tuple[str, Layers]]:
+    """The first pathway, and the altered samples by kind, of those rows that the cohort has."""
+    groups, rows = _columns_by_row(table, unit), {}
+    for name in filter(groups.__contains__, names):
+        gene = table.events[groups[name][0]][0]
+        home = next((pathway for pathway, genes in table.pathways.items() if gene in genes), "")
+        layers: Layers = {}
+        for column in sorted(groups[name], key=lambda column: table.events[column][1]):
+            kind = table.events[column][1]
+            layers[kind] = layers.get(kind, False) | table.matrix[:, column]
+        rows[name] = "" if unit == "pathways" else home, layers
+    return rows
+
+
 def top_rows(
     table: EventTable, unit: str, limit: int, *, sort: bool = True, pathways: bool = False
 ) -> tuple[list[Row], int]:
-    """The most often altered genes or events as rows, and how many there are in all."""
-    groups = table.by_gene if unit == "genes" else {n: [c] for n, c in table.by_label.items()}
+    """The most often altered genes, events or pathways as rows, and how many there are in all."""
+    groups = _columns_by_row(table, unit)
     names, counts = list(groups), table.any_of(groups.values()).sum(axis=0)
     top = np.lexsort([np.array(names), -counts])[:limit].tolist()
-    homes = list(table.pathways) if pathways else []
-    rows = []
-    for position in top if sort else sorted(top):
-        columns = sorted(groups[names[position]], key=table.events.__getitem__)
-        gene = table.events[columns[0]][0]
-        home = next((name for name in homes if gene in table.pathways[name]), "")
-        layers: dict[str | None, Any] = {table.events[c][1]: table.matrix[:, c] for c in columns}
-        rows.append(Row(names[position], layers, home))
+    found = named_rows(table, unit, (names[row] for row in (top if sort else sorted(top))))
+    rows = [Row(name, layers, home * pathways) for name, (home, layers) in found.items()]
     if any(row.group for row in rows):
-        rows.sort(key=lambda row: [*homes, ""].index(row.group))
+        rows.sort(key=lambda row: [*table.pathways, ""].index(row.group))
         rows = [Row(row.label, row.layers, row.group or "In no pathway") for row in rows]
     return rows, len(names)
 

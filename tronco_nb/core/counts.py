@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,13 @@ def distinct_rows(matrix: Matrix) -> tuple[Index, Index]:
     return rows, counts
 
 
+@lru_cache(maxsize=8)
+def log_factorials(largest: int) -> Floats:
+    table = np.array([math.lgamma(k + 1) for k in range(largest + 1)])
+    table.flags.writeable = False
+    return table
+
+
 def log_overlap_p(both: Counts, first: Counts, second: Counts, samples: int) -> Floats:
     """The log of P(X ≥ both), for the overlap X of two independent events with these counts.
 
@@ -45,7 +53,7 @@ def log_overlap_p(both: Counts, first: Counts, second: Counts, samples: int) -> 
     if len(both) == 0:
         return np.zeros(0)
     first, second = np.minimum(first, second), np.maximum(first, second)
-    log_factorial = np.array([math.lgamma(k + 1) for k in range(samples + 1)])
+    log_factorial = log_factorials(samples)
 
     def log_choose(n: Any, k: Any) -> Floats:
         return np.asarray(log_factorial[n] - log_factorial[k] - log_factorial[n - k])

@@ -93,6 +93,10 @@ class Fitted:
             "nonparametric" if "nonparametric" in self.tallies else next(iter(self.tallies), None)
         )
 
+    @property
+    def prima_facie(self) -> Matrix:
+        return np.asarray(self.fit.verdict >= Verdict.PRIMA_FACIE)
+
     @cached_property
     def joint(self) -> Counts:
         return joint_counts(self.nodes.matrix)

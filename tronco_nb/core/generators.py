@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from itertools import combinations
-from typing import Literal
+from typing import Any, Literal
 
 from tronco_nb.core import options
 from tronco_nb.core.cohort import Cohort, Names, table_of
@@ -72,7 +72,7 @@ def group_hypotheses(
     rare = [name for name in group if table.any_of([table.find(name)]).mean() <= threshold]
     if rare:
         warn(f"Left out of the group, being too rarely altered: {listing(rare, 20)}.")
-    members = {name: _within_gene(table, name) for name in group if name not in rare}
+    members = [name for name in group if name not in rare]
     # A group that lost members is still wanted whole.
     sizes = range(max(2, min(low, len(members))), min(high, len(members)) + 1)
     total = 0
@@ -85,16 +85,23 @@ def group_hypotheses(
             )
     causes, effects = _reusable(causes, effects)
     made = [
-        Hypothesis(
-            write(combine(joiner, [members[name] for name in subset])),
-            name=write(combine(joiner, [*subset])),
-            causes=causes,
-            effects=effects,
-        )
+        group_hypothesis(table, subset, joiner, causes=causes, effects=effects)
         for size in sizes
         for subset in combinations(members, size)
     ]
-    return _admissible(table, made, existing)
+    return admissible(table, made, existing)
+
+
+def group_hypothesis(
+    table: EventTable,
+    genes: Iterable[str],
+    operator: str,
+    *,
+    name: str | None = None,
+    **limits: Any,
+) -> Hypothesis:
+    formula = combine(operator, [_within_gene(table, gene) for gene in genes])
+    return Hypothesis(write(formula), name=name or write(combine(operator, [*genes])), **limits)
 
 
 def gene_hypotheses(
@@ -125,7 +132,7 @@ def gene_hypotheses(
         for gene in chosen
         if len(table.find(gene)) > 1
     ]
-    return _admissible(table, made, existing)
+    return admissible(table, made, existing)
 
 
 def _reusable(causes: Names | None, effects: Names | None) -> tuple[Names | None, Names | None]:
@@ -144,7 +151,7 @@ def _within_gene(table: EventTable, name: str) -> Formula:
     return combine("or" if overlap else "xor", [*sorted(table.labels[c] for c in columns)])
 
 
-def _admissible(
+def admissible(
     table: EventTable, made: Iterable[Hypothesis], existing: Hypotheses
 ) -> list[Hypothesis]:
     ledger = Ledger(table)
@@ -154,7 +161,7 @@ def _admissible(
 
     for hypothesis in as_hypotheses(existing):
         refusal(hypothesis)
-    reasons = {hypothesis: refusal(hypothesis) for hypothesis in made}
+    reasons = {hypothesis: refusal(hypothesis) for hypothesis in dict.fromkeys(made)}
     skipped = [f"{h.name!r} {reason}" for h, reason in reasons.items() if reason]
     if skipped:
         more = f"\n  and {len(skipped) - 20:,} more" if len(skipped) > 20 else ""

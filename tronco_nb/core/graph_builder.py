@@ -7,7 +7,7 @@ from typing import Any
 from tronco_nb.core import options
 from tronco_nb.core.errors import listing
 from tronco_nb.core.fitted import Fitted
-from tronco_nb.core.formula import Formula, flatten, write
+from tronco_nb.core.formula import Formula, flatten, names_in, write
 from tronco_nb.core.picture import Picture
 from tronco_nb.render.cards import Node
 from tronco_nb.render.graph import Edge, Graph
@@ -17,7 +17,9 @@ from tronco_nb.render.palette import kind_colors, pathway_marks
 
 MAX_EDGES = 400
 MAX_MEMBER_LINES = 300
+UNCROWDED_LINES = 12
 MAX_ISOLATED = 60
+MAX_MEANINGS = 12
 
 
 class GraphBuilder:
@@ -26,7 +28,8 @@ class GraphBuilder:
     def __init__(
         self, models: Sequence[Fitted], *, expand: Any, isolated: Any, pathways: Any, direction: Any
     ) -> None:
-        self._expand = options.flag("expand", expand)
+        self._expand = expand is None or options.flag("expand", expand)
+        self._member_lines = UNCROWDED_LINES if expand is None else MAX_MEMBER_LINES
         self._isolated = options.flag("isolated", isolated)
         self._direction = options.choice("direction", direction, ["auto", "right", "down"])
         self._owners: dict[str, Fitted] = {}
@@ -48,21 +51,29 @@ class GraphBuilder:
         self._wanted.append((source, target, style))
 
     def picture(
-        self, caption: Caption, *, why_empty: str, series: Mapping[str, Edge] | None = None
+        self,
+        caption: Caption,
+        *,
+        why_empty: str,
+        series: Mapping[str, Edge] | None = None,
+        series_title: str = "",
     ) -> Picture:
         """Draw it. `why_empty` is written where the graph would be, if there are no edges."""
         ends = {label for source, target, _ in self._wanted for label in (source, target)}
         owners = [(self._owners[label].nodes, label) for label in ends]
         if (
             self._expand
-            and sum(len(n.atoms[n.positions[e]]) - 1 for n, e in owners) > MAX_MEMBER_LINES
+            and sum(len(n.atoms[n.positions[e]]) - 1 for n, e in owners) > self._member_lines
         ):
             self._expand = False
-            caption = replace(caption, notes=[*caption.notes, "Too many formulas to expand."])
+            if self._member_lines == MAX_MEMBER_LINES:
+                caption = replace(caption, notes=[*caption.notes, "Too many formulas to expand."])
         for source, target, style in self._wanted:
             edge = replace(style, source=self._node(source), target=self._node(target))
             self._edges.append(edge)
 
+        if not self._expand and (meanings := self._meanings(sorted(ends))):
+            caption = replace(caption, notes=[*caption.notes, meanings])
         heading = "" if self._wanted else why_empty
         aside = [n for n, m in self._owners.items() if not m.fit.usable[m.nodes.positions[n]]]
         if aside:
@@ -89,8 +100,20 @@ class GraphBuilder:
             self._direction,
             heading,
             series or {},
+            series_title,
         )
         return Picture(graph)
+
+    def _meanings(self, labels: list[str]) -> str:
+        """The formulas behind those names that do not spell them out."""
+        found = []
+        for label in labels:
+            hypothesis = next((h for h in self._owners[label].hypotheses if h.name == label), None)
+            if hypothesis and hypothesis.formula != label:
+                genes = {name.partition(":")[0] for name in names_in(hypothesis._tree)}
+                if not all(gene in label for gene in genes):
+                    found.append(f"{label} = {hypothesis.formula.replace(chr(34), '')}.")
+        return " ".join(found[:MAX_MEANINGS])
 
     def _count(self, label: str) -> int:
         model = self._owners[label]

@@ -9,7 +9,7 @@ import pandas as pd
 from tronco_nb.core import explanation, model_tables, model_view, options
 from tronco_nb.core.cohort import Cohort
 from tronco_nb.core.errors import TroncoError
-from tronco_nb.core.fitted import BOOTSTRAP_KINDS, Fitted, Verdict
+from tronco_nb.core.fitted import BOOTSTRAP_KINDS, Fitted
 from tronco_nb.core.hypothesis import Hypothesis, as_hypotheses, column_of, resolve
 from tronco_nb.core.picture import Picture
 from tronco_nb.core.table import Matrix
@@ -75,8 +75,7 @@ class Model:
 
         The columns are those of `edges`, and ``selected`` for the ones that became edges.
         """
-        fit = self._fitted.fit
-        candidates = fit.verdict >= Verdict.PRIMA_FACIE
+        fit, candidates = self._fitted.fit, self._fitted.prima_facie
         return model_tables.relations(self._fitted, candidates).assign(
             selected=fit.edges[candidates]
         )
@@ -187,7 +186,7 @@ class Model:
         self,
         *,
         labels: str | Iterable[str] | None = None,
-        expand: bool = True,
+        expand: bool | None = None,
         isolated: bool = True,
         pathways: bool = True,
         min_confidence: float = 0,
@@ -203,7 +202,8 @@ class Model:
             Columns of `edges` to write on the edges, such as ``["confidence", "p_overlap"]``.
             By default the confidence, or ``p_overlap`` before a bootstrap.
         expand
-            Draw each formula as operator nodes joined to its events, or else as one node.
+            Draw each formula as operator nodes joined to its events, or else as one node. By
+            default they are expanded unless that would crowd the picture.
         isolated
             Draw the events that have no edge, below the graph.
         pathways

@@ -1,7 +1,8 @@
 """A model as a graph picture, or as text."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -29,8 +30,24 @@ LABELS: Mapping[str, tuple[Callable[[float], str], str]] = {
 }
 
 
+class Marks(NamedTuple):
+    """Edges sorted into classes, each with its own style of line."""
+
+    title: str
+    styles: Mapping[str, Edge]
+    classes: Mapping[tuple[str, str], str]
+    note: str
+
+
 def picture(
-    fitted: Fitted, *, labels: Any, min_confidence: Any, max_edges: Any, title: Any, **style: Any
+    fitted: Fitted,
+    *,
+    labels: Any,
+    min_confidence: Any,
+    max_edges: Any,
+    title: Any,
+    marks: Marks | None = None,
+    **style: Any,
 ) -> Picture:
     builder = GraphBuilder([fitted], **style)
     edges = relations(fitted, fitted.fit.edges)
@@ -42,16 +59,25 @@ def picture(
     )
     for row in shown.to_dict("records"):
         texts = [LABELS[column][0](row[column]) for column in columns]
-        builder.connect(row["source"], row["target"], Edge(0, 0, texts, row.get("confidence")))
+        pair = row["source"], row["target"]
+        plain = marks.styles[marks.classes[pair]] if marks else Edge(0, 0)
+        builder.connect(*pair, replace(plain, labels=texts, confidence=row.get("confidence")))
 
     key, notes = "", []
     if len(shown):
         key, notes = label_key(columns), [_confidence_note(fitted), *hidden]
     if fitted.fit.optimal is False:
         notes.append("The search is not proven to have found the best score.")
+    if marks:
+        notes.append(marks.note)
     title = heading(fitted.table, title, "Progression model")
     caption = Caption(title, summary(fitted), notes, key)
-    return builder.picture(caption, why_empty=" ".join(hidden) or why_no_edges(fitted))
+    why_empty = " ".join(hidden) or why_no_edges(fitted)
+    if marks:
+        return builder.picture(
+            caption, why_empty=why_empty, series=marks.styles, series_title=marks.title
+        )
+    return builder.picture(caption, why_empty=why_empty)
 
 
 def label_key(columns: list[str]) -> str:

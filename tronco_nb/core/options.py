@@ -1,13 +1,14 @@
 """Checks on the options that users pass, each with an error that names the option."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tronco_nb.core.errors import TroncoError, listing
+from tronco_nb.core.errors import TroncoError, listing, suggestion
 
 
 def choice(option: str, value: object, allowed: Sequence[str]) -> str:
@@ -67,3 +68,19 @@ def mapping(option: str, value: Any) -> dict[Any, Any]:
     if isinstance(value, Mapping) or hasattr(value, "items"):
         return dict(value.items())
     raise TroncoError(f"{option} must be a dict, not a {type(value).__name__}.")
+
+
+def defaults(function: Callable[..., object]) -> dict[str, Any]:
+    """A function's keyword-only options, with their defaults."""
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name: p.default for p in parameters if p.kind == p.KEYWORD_ONLY}
+
+
+def keywords(function: Callable[..., object], given: dict[str, Any]) -> dict[str, Any]:
+    """Options to pass on to a function that has them all."""
+    known = defaults(function)
+    for name in given.keys() - known:
+        raise TroncoError(
+            f"{function.__qualname__} has no option {name!r}. {suggestion(name, known)}"
+        )
+    return given

@@ -8,7 +8,7 @@ from tronco_nb.core.files import FilePath, target_of, write_whole
 from tronco_nb.render.graph import Graph, draw_graph
 from tronco_nb.render.markup import plain
 from tronco_nb.render.oncoprint import Oncoprint, draw_oncoprint
-from tronco_nb.render.scene import Scene
+from tronco_nb.render.scene import Drawing, Scene
 from tronco_nb.render.svg import data_address, to_svg
 
 MAX_PIXELS = 200_000_000
@@ -17,12 +17,14 @@ MAX_PIXELS = 200_000_000
 class Picture:
     """What ``.plot()`` returns. It follows the notebook's theme, and is saved on white."""
 
-    def __init__(self, content: Graph | Oncoprint) -> None:
+    def __init__(self, content: Graph | Oncoprint | Drawing) -> None:
         self._content, self._description = content, content.description
 
     @cached_property
     def _scene(self) -> Scene:
         content = self._content
+        if isinstance(content, Drawing):
+            return content.scene
         return draw_graph(content) if isinstance(content, Graph) else draw_oncoprint(content)
 
     def to_svg(self) -> str:

@@ -6,5 +6,6 @@ downloads.
 """
 
 from tronco_nb.datasets.studies import acml, lung, ovarian
+from tronco_nb.datasets.tcga_colorectal import colorectal, colorectal_groups
 
-__all__ = ["acml", "lung", "ovarian"]
+__all__ = ["acml", "colorectal", "colorectal_groups", "lung", "ovarian"]

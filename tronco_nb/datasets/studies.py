@@ -5,18 +5,9 @@ from importlib.resources import files
 import pandas as pd
 
 from tronco_nb.core.cohort import Cohort
-from tronco_nb.datasets.download import Source, fetch
+from tronco_nb.datasets.download import fetch
+from tronco_nb.datasets.sources import ACML, OVARIAN
 from tronco_nb.io.r_objects import read_r_objects, read_rdata
-
-_GITHUB = "https://raw.githubusercontent.com"
-ACML = Source(
-    f"{_GITHUB}/BIMIB-DISCo/TRONCO/4ccf4b303dd8507233efa050e231d516ba615d1b/data/aCML.RData",
-    "d1926c7e6d3e7207b99f0b0e7fe1d5bfa5d3cfd0b8b69d1aa15cc35df76b7f26",
-)
-OVARIAN = Source(
-    f"{_GITHUB}/cran/Oncotree/e874fd4c0e6d86724c9123951a0a4e4255cd4e9a/data/ov.cgh.rda",
-    "c8d0866097bf6117be41566a4f5f2c74ed5f1c3bd47d8416e76c132cbc58fa66",
-)
 
 
 def acml() -> Cohort:

@@ -53,7 +53,8 @@ class Graph:
     loose_heading: str = ""
     """Written above the nodes that no edge touches."""
     series: Mapping[str, Edge] = field(default_factory=dict)
-    """An example of each model's edges, where models are compared."""
+    """An example of each class of edge, such as each model's where models are compared."""
+    series_title: str = ""
 
     @property
     def description(self) -> str:
@@ -160,7 +161,7 @@ def _legend(graph: Graph, commonest: float) -> Legend:
     marks = [key(name, 10, mark(5, 9, *graph.marks[name])) for name in graph.marks if name in used]
     kinds = [key(kind, 11, disc(5.5, 9, 5.5, color)) for kind, color in graph.kinds.items()]
     legend: Legend = [
-        ("Model", [stroke(name, edge) for name, edge in graph.series.items()]),
+        (graph.series_title, [stroke(name, edge) for name, edge in graph.series.items()]),
         ("Kind", kinds),
         ("Pathway", marks),
         ("Frequency", [size(f) for f in round_sizes[-3:]] if graph.nodes else []),

@@ -102,6 +102,14 @@ class Placed:
     y: float
 
 
+@dataclass(frozen=True)
+class Drawing:
+    """A whole picture that is already drawn."""
+
+    description: str
+    scene: Scene
+
+
 def disc(x: float, y: float, radius: float, fill: str) -> Box:
     return Box((x - radius, y - radius, 2 * radius, 2 * radius), radius, fill)
 

@@ -64,6 +64,7 @@ class HypothesisComposer(Editor):
         self._judged: tuple[object, ...] = ()
         self._verdicts: dict[Hypothesis, float | str] = {}
         self._offered: list[str] = []
+        self._suggested: list[view.Suggestion] = []
         self._previewed: object = None
         self._wider: tuple[Cohort, Callable[[list[str]], object]] | None = None
         """The cohort that this one was selected from, and a way to bring its genes back."""
@@ -78,6 +79,7 @@ class HypothesisComposer(Editor):
         if self._judged != (self.cohort, self.hypotheses):
             if self._judged[:1] != (self.cohort,):
                 self._offered = view.offered(table_of(self.cohort))
+                self._suggested = view.suggested(self.cohort)
             self._judged = self.cohort, self.hypotheses
             self._verdicts, _ = self._judge(self.hypotheses)
         accepted = [h for h, verdict in self._verdicts.items() if isinstance(verdict, float)]
@@ -156,6 +158,7 @@ class HypothesisComposer(Editor):
             view.compose(self.formula, self._form, names, feedback, ready=ready),
             view.limits(self._form, names),
             view.generators(table, self._group, names),
+            view.suggestions(self._suggested, self.hypotheses),
             view.listed(entries),
         ]
         self._header.show(ui.heading("Compose hypotheses", self.cohort.title))
@@ -273,6 +276,11 @@ class HypothesisComposer(Editor):
         group = self._group
         size = 2 if group.subsets else len(group.genes)
         self._generate(group_hypotheses, group.genes, operator=group.operator, min_size=size)
+
+    def _on_suggestion(self, name: str, _: object) -> None:
+        for hypothesis in (s.hypothesis for s in self._suggested if s.hypothesis.name == name):
+            lift_one(self._judge(self.hypotheses)[1], hypothesis)
+            self.hypotheses = [*self.hypotheses, hypothesis]
 
     def _on_add_genes(self, *_: object) -> None:
         if len(self.cohort.genes) > view.MAX_OFFERED:

@@ -1,13 +1,11 @@
-"""How a cohort, a model or a comparison shows in a notebook."""
+"""How a cohort, or anything with a graph, shows in a notebook."""
 
 from collections import deque
 
-from tronco_nb.analysis.comparison import Comparison
 from tronco_nb.core.cohort import Cohort
-from tronco_nb.core.model import Model
 from tronco_nb.widgets.app import App
 from tronco_nb.widgets.cohort_view import CohortView
-from tronco_nb.widgets.model_view import ModelView
+from tronco_nb.widgets.model_view import Graphed, ModelView
 from tronco_nb.widgets.still import Still
 
 MAX_LIVE = 40
@@ -16,7 +14,7 @@ MAX_LIVE = 40
 _live: deque[App] = deque()
 
 
-def show(value: Cohort | Model | Comparison) -> None:
+def show(value: Cohort | Graphed) -> None:
     def live() -> App:
         view = CohortView(value) if isinstance(value, Cohort) else ModelView(value)
         _live.append(view)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from tronco_nb.analysis.comparison import Comparison
+from tronco_nb.analysis.validation import Validation
 from tronco_nb.core.fitted import Fitted
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.model_view import LABELS, label_key
@@ -15,6 +16,8 @@ from tronco_nb.widgets import elements as ui
 from tronco_nb.widgets.app import App, Controller, Turn, to_number
 from tronco_nb.widgets.cytoscape import Cytoscape, style
 from tronco_nb.widgets.frontend import Beacon, ZoomButtons, box, release
+
+Graphed = Model | Comparison | Validation
 
 _LABEL_NAMES = {
     "confidence": "Confidence",
@@ -33,14 +36,14 @@ class GraphPane(Controller):
 
     def __init__(self, beacon: Beacon, turn: Turn, *, isolated: bool) -> None:
         self._beacon, self._turn = beacon, turn
-        self._value: Model | Comparison | None = None
+        self._value: Graphed | None = None
         self._fits: dict[str, Fitted] = {}
         self._rows: dict[str, dict[tuple[str, str], dict[Any, Any]]] = {}
         self._graph: Graph | None = None
         self._legend: Legend = []
         self._drawn: list[Cytoscape] = []
         self._threshold, self._label = 0.0, ""
-        self._switches = {"expand": True, "isolated": isolated}
+        self._switches: dict[str, Any] = {"expand": None, "isolated": isolated}
         self._inspected: tuple[str, ...] = ()
 
         self._tools, self._details = self._panel(), self._panel("tn-details")
@@ -50,11 +53,12 @@ class GraphPane(Controller):
         self.widget = box("tn-pane", self._tools, graph, self._footer)
         beacon.observe(self._themed, "dark")
 
-    def show(self, value: Model | Comparison | None) -> None:
+    def show(self, value: Graphed | None) -> None:
         self._value = value
         self.widget.layout.display = "none" if value is None else None
         if value is not None:
-            models = value.models if isinstance(value, Comparison) else {"": value}
+            shown = value.model if isinstance(value, Validation) else value
+            models = shown.models if isinstance(shown, Comparison) else {"": shown}
             self._fits = {name: fitted_of(model) for name, model in models.items()}
             self._rows = {
                 name: {
@@ -72,8 +76,7 @@ class GraphPane(Controller):
 
     def _rebuild(self) -> None:
         assert self._value is not None
-        switches: dict[str, Any] = self._switches
-        graph = self._value.plot(**switches)._content
+        graph = self._value.plot(**self._switches)._content
         assert isinstance(graph, Graph)
         arranged = arrange(graph)
         self._graph, self._legend = graph, arranged.legend
@@ -81,7 +84,7 @@ class GraphPane(Controller):
             graph, arranged, dark=self._beacon.dark, tapped=lambda id: self._act("tap", id)
         )
         self._drawn.append(drawn)
-        self._stage.layout.height = f"{min(620, max(170, arranged.body.height + 60)):.0f}px"
+        self._stage.layout.height = f"{min(860, max(170, arranged.body.height + 60)):.0f}px"
         # The details go below the graph, not beside it, where they would shrink it too far.
         self._stage.layout.flex = f"999 1 {max(380, 0.85 * arranged.body.width):.0f}px"
         self._stage.children = (drawn, self._zoom)
@@ -166,14 +169,16 @@ class GraphPane(Controller):
         listed = {"": "Click, or choose…"} | {e: " → ".join(s) for s, e in elements.items()}
         names = {column: _LABEL_NAMES[column] for column in columns} | {"none": "None"}
         slider = ui.number("threshold", self._threshold * 100, type="range", min=0, max=100, step=5)
+        expanded = self._switches["expand"]
+        if expanded is None and self._graph is not None:
+            expanded = any(edge.member for edge in self._graph.edges)
         formulas = any(fitted.hypotheses for fitted in self._fits.values())
         return ui.element(
             "div",
             "confidence" in columns
             and ui.inline("Least confidence", slider, percent(self._threshold)),
             columns and ui.inline("Edge label", ui.select("label", label, names)),
-            formulas
-            and ui.checkbox("Expand formulas", "switch", self._switches["expand"], "expand"),
+            formulas and ui.checkbox("Expand formulas", "switch", expanded, "expand"),
             columns
             and ui.checkbox("Unlinked events", "switch", self._switches["isolated"], "isolated"),
             ui.inline("Inspect", ui.select("inspect", elements.get(self._inspected, ""), listed)),
@@ -216,19 +221,22 @@ class GraphPane(Controller):
 
 
 class ModelView(App):
-    """What a model or a comparison shows as."""
+    """What a model, a comparison or a validation shows as."""
 
-    def __init__(self, value: Model | Comparison) -> None:
+    def __init__(self, value: Graphed) -> None:
         super().__init__()
-        self._pane = GraphPane(self._beacon, Turn(), isolated=isinstance(value, Model))
+        few = isinstance(value, Model) and len(fitted_of(value).nodes.labels) <= 30
+        self._pane = GraphPane(self._beacon, Turn(), isolated=few)
         self._closers.append(self._pane.close)
         self._pane.show(value)
-        caption = value.plot()._content.caption
+        assert self._pane._graph is not None
+        caption = self._pane._graph.caption
         self._header.show(ui.heading(caption.title, caption.subtitle))
         parts = [self._pane.widget]
-        if isinstance(value, Comparison) and len(shown := value._display_table()):
+        if not isinstance(value, Model) and len(shown := value._display_table()):
             table = ui.table(shown.head(200).to_numpy().tolist(), header=shown.columns)
             note = "✓ chosen; in brackets, the confidence of an edge not chosen."
+            note *= isinstance(value, Comparison)
             parts.append(self._pane._panel("tn-code"))
             parts[-1].show(ui.fold("Edges", note, table, open=len(shown) <= 20))
         self._arrange(*parts)

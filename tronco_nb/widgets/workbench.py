@@ -1,6 +1,5 @@
 """The workbench: selector, composer, method and model, kept in step."""
 
-import inspect
 import time
 from collections.abc import Callable
 from typing import Any, Literal
@@ -45,11 +44,6 @@ _NUMBERS: dict[str, tuple[str, float, bool]] = {
     "shrinkage": ("Shrinkage", 1, False),
     "seed": ("The seed", 2**32, True),
 }
-
-
-def _defaults(function: Callable[..., object]) -> dict[str, Any]:
-    parameters = inspect.signature(function).parameters.values()
-    return {p.name: p.default for p in parameters if p.kind == p.KEYWORD_ONLY}
 
 
 class Workbench(Editor):
@@ -105,7 +99,7 @@ class Workbench(Editor):
         elif hypotheses or selection or replicates:
             raise TroncoError("Hypotheses, a selection and replicates need a cohort.")
         replicates = options.whole("replicates", replicates, 0, MAX_REPLICATES)
-        known = [*_defaults(EventSelector), *_defaults(Workbench)]
+        known = [*options.defaults(EventSelector), *options.defaults(Workbench)]
         for name in selection.keys() - known:
             raise TroncoError(f"Workbench has no option {name!r}. {suggestion(name, known)}")
         super().__init__()
@@ -255,7 +249,7 @@ class Workbench(Editor):
 
     def _options(self) -> dict[str, Any]:
         """The method's options that differ from its defaults."""
-        defaults = _defaults(_METHODS[self.method])
+        defaults = options.defaults(_METHODS[self.method])
         return {
             name: getattr(self, name) for name in defaults if getattr(self, name) != defaults[name]
         }
