@@ -25,7 +25,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-NOTEBOOK_DATA = {name: name for name in ("acml", "ovarian", "colorectal")}
+NOTEBOOK_DATA = {name: name for name in ("acml", "ovarian", "colorectal", "renal")}
 
 
 @pytest.fixture(autouse=True)

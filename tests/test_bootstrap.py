@@ -12,7 +12,7 @@ import pytest
 import tronco_nb as tn
 from tests.builders import chain, cohort_of, edges_of, patterns, quietly, random_frame, refused
 from tronco_nb.analysis import workers
-from tronco_nb.analysis.sampling import Sampler
+from tronco_nb.analysis.conjunctive import Sampler
 from tronco_nb.core.model import fitted_of
 
 KINDS = ["nonparametric", "statistical", "parametric"]

@@ -61,7 +61,7 @@ def test_an_example(user):
 def test_the_format_is_told_from_the_content(user, content, reader):
     model = upload(user, "it's mine", content)
     assert f'tn.{reader}("it\'s mine")' in user.widget.code
-    assert model.bootstraps.empty == (reader != "load")
+    assert (model.bootstraps["replicates"].tolist() == [100]) == (reader != "load")
 
 
 @pytest.mark.parametrize("packing", ["zip", "gztar"])

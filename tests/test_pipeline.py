@@ -148,8 +148,8 @@ def test_cohorts_side_by_side_share_their_rows(tmp_path):
     texts = texts_of(picture)
     rows = [(text, texts[n + 1]) for n, text in enumerate(texts) if text in ("A", "B", "<C>")]
     assert rows == [
-        *[("B", "25%"), ("A", "75%"), ("<C>", "0%")],
-        *[("B", "100%"), ("A", "0%"), ("<C>", "50%")],
+        *[("B", "25%"), ("A", "75%"), ("<C>", "not in this cohort")],
+        *[("B", "100%"), ("A", "not in this cohort"), ("<C>", "50%")],
     ]
     picture.save(tmp_path / "both.pdf")
     assert (tmp_path / "both.pdf").read_bytes().startswith(b"%PDF")

@@ -8,7 +8,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.builders import edges_of
-from tronco_nb.core.counts import Families
+from tronco_nb.core.families import Families
 
 FOLDER = Path(__file__).parent / "reference"
 NAMES = ["tree_clean", "tree_noisy", "forest_noisy", "dag_clean", "dag_noisy", "split_dag_noisy"]
@@ -46,7 +46,7 @@ def test_every_search_scores_at_least_as_well(case, score, search):
         assert model.log_likelihood == pytest.approx(theirs["log_likelihood"], abs=1e-6)
 
 
-@pytest.mark.parametrize("result", ["capri_bic", "capri_aic", "hill_climb_bic"])
+@pytest.mark.parametrize("result", ["capri_bic", "capri_aic", "hill_climb_bic", "hill_climb_bde"])
 def test_their_edges_get_their_score(case, result):
     cohort, r = case
     frame = cohort.to_frame()
@@ -56,3 +56,28 @@ def test_their_edges_get_their_score(case, result):
         for child in frame
     )
     assert total == pytest.approx(r[result]["score"], abs=1e-6)
+
+
+def test_edmonds(case):
+    cohort, r = case
+    assert edges_of(tn.edmonds(cohort)) == pairs(r["edmonds_pmi"])
+
+
+@pytest.mark.parametrize("score", ["bic", "bde"])
+def test_hill_climbing_scores_at_least_as_well(case, score):
+    cohort, r = case
+    assert tn.hill_climb(cohort, score=score).score >= r[f"hill_climb_{score}"]["score"] - 1e-6
+
+
+def skeleton(model):
+    return {tuple(sorted(edge)) for edge in edges_of(model)}
+
+
+def test_pc(case):
+    cohort, r = case
+    assert skeleton(tn.pc(cohort)) == pairs(r["pc_stable_skeleton"])
+
+
+def test_iamb(case):
+    cohort, r = case
+    assert skeleton(tn.iamb(cohort)) == pairs(r["iamb_skeleton"])

@@ -70,6 +70,7 @@ def test_the_acml_study_by_mouse(lab):
     expect(details).to_contain_text("4 (29%)")
     expect(details).to_contain_text("0.0068")
 
+    expect(details).to_contain_text("100 nonparametric replicates")  # unasked
     app.get_by_label("Replicates").fill("1000000")
     button(app, "Bootstrap").click()
     expect(app.get_by_label("Bootstrap progress")).to_be_visible()
@@ -77,9 +78,10 @@ def test_the_acml_study_by_mouse(lab):
     expect(app.get_by_label("Search genes")).to_have_value("idh")
     expect(app.get_by_label("Search genes")).to_be_visible()
     button(app, "Cancel").click()
-    app.get_by_label("Replicates").fill("100")
+    app.get_by_label("Replicates").fill("150")
     button(app, "Bootstrap").click()
-    expect(details).to_contain_text("100 nonparametric replicates")
+    expect(app.locator(".tn-code")).to_contain_text("tn.bootstrap(model, 150)")
+    expect(details).to_contain_text("150 nonparametric replicates")
     expect(app.locator(".tn-code")).to_contain_text("selected = patients.select(")
 
     expect(lab.run_cell(page, 1)).to_contain_text("equal: True 5")
@@ -93,7 +95,7 @@ def test_the_acml_study_by_mouse(lab):
     page = lab.open("acml.ipynb", height=2000)
     pictures = page.locator("img.tronco-picture:visible")
     expect(pictures).to_have_count(2)
-    assert "100 nonparametric replicates" in pictures.first.get_attribute("alt")
+    assert "150 nonparametric replicates" in pictures.first.get_attribute("alt")
     expect(page.get_by_text("model not found").first).to_be_attached()
     assert "model not found" not in page.locator(".jp-Notebook").inner_text()
     # JupyterLab's own report that the saved widgets are gone.
@@ -244,11 +246,12 @@ def test_a_file_goes_in_and_results_come_out(lab, tmp_path):
     app.get_by_label("Open a file").set_input_files(tmp_path / "mine.csv")
     wait_for_edges(app, [("A", "B"), ("B", "C")])
     expect(app.locator(".tn-code")).to_contain_text('cohort = tn.read_matrix("mine.csv")')
+    expect(app.locator(".tn-code")).to_contain_text("tn.bootstrap(model, 100)")
     for what in ("Analysis, to open again", "Report (HTML)"):
         with page.expect_download() as started:
             app.get_by_label("Download…").select_option(what)
         started.value.save_as(tmp_path / started.value.suggested_filename)
-    assert tn.load(tmp_path / "analysis.tronco") == tn.capri(chain())
+    assert tn.load(tmp_path / "analysis.tronco") == tn.bootstrap(tn.capri(chain()), 100)
     page.set_content((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert [image.evaluate("e => e.naturalWidth") > 400 for image in page.locator("img").all()] == [
         True

@@ -22,7 +22,7 @@ def settled(bench):
 
 @pytest.fixture
 def user():
-    bench = tn.Workbench(EITHER)
+    bench = tn.Workbench(EITHER, replicates=0)
     yield User(bench)
     assert settled(bench) == run_code(bench.code, EITHER)
     bench.close()
@@ -33,7 +33,7 @@ def test_starting_state():
     model = tn.capri(EITHER.drop(genes="D"), "A xor B", score="aic", seed=3)
     assert bench.value == tn.bootstrap(model, 10, seed=3) == run_code(bench.code, EITHER)
     bench.method = "caprese"
-    assert bench.value == tn.caprese(EITHER.drop(genes="D"))
+    assert bench.value == tn.bootstrap(tn.caprese(EITHER.drop(genes="D")), 100, seed=3)
     assert "1 hypothesis left out: only CAPRI takes them" in User(bench).text
     with refused("no option 'min_frequence'. Did you mean 'min_frequency'"):
         tn.Workbench(EITHER, min_frequence=0.1)
@@ -66,6 +66,47 @@ def test_confidence_stays_with_its_model(user):
     assert all(label.startswith("p = ") for label in user.edges().values())
 
 
+def test_a_small_model_gets_its_confidence_unasked(monkeypatch):
+    bench, shown = tn.Workbench(EITHER), []
+    assert bench.value == tn.bootstrap(tn.capri(EITHER), 100) == run_code(bench.code, EITHER)
+    user, show = User(bench), bench._pane.show
+
+    def watch(model):
+        show(model)
+        if model is not None:
+            shown.append((model, user.graph, bench.value))
+
+    monkeypatch.setattr(bench._pane, "show", watch)
+    monkeypatch.setattr(workbench, "PROGRESS_SECONDS", -1)
+    user.click("D")
+    plain = tn.capri(EITHER.drop(genes="D"))
+    wait_until(lambda: bench.value == tn.bootstrap(plain, 100))
+    counts = [model.bootstraps["replicates"].sum() for model, _, _ in shown]
+    assert counts == [0, *range(10, 101), 100]
+    assert shown[20][0] == tn.bootstrap(plain, counts[20]) and shown[20][2] == plain
+    assert len({id(graph) for _, graph, _ in shown}) == 1
+    assert all(label.endswith("%") for label in user.edges().values())
+    bench.close()
+
+
+def test_a_large_model_waits_to_be_asked():
+    bench = tn.Workbench(patterns(none=1000, A=600, AB=600))
+    assert bench.value.bootstraps.empty and bench._progress is None
+
+
+@pytest.mark.parametrize("method", workbench.METHODS)
+def test_every_method_by_mouse(user, method):
+    user.click("Method")
+    panel, control = next((p, node) for p, node, _ in user.controls() if node["arg"] == "method")
+    user.use(panel, control, method)
+    assert settled(user.widget) == getattr(tn, method)(EITHER)
+    assert set(user.edges()) == edges_of(user.widget.value)
+    for panel, control, _ in user.controls():
+        if control["arg"] == "false_negative_rate":
+            user.use(panel, control, "0.1")
+            assert settled(user.widget) == getattr(tn, method)(EITHER, false_negative_rate=0.1)
+
+
 def test_a_late_model_never_replaces_a_newer_one(user, monkeypatch):
     release, finished = threading.Event(), threading.Event()
 
@@ -74,7 +115,7 @@ def test_a_late_model_never_replaces_a_newer_one(user, monkeypatch):
         finished.set()
         return tn.oncotree(cohort)
 
-    monkeypatch.setitem(workbench._METHODS, "oncotree", slow)
+    monkeypatch.setitem(workbench.METHODS, "oncotree", slow)
     before = set(threading.enumerate())
     user.click("Method")
     panel, control = next((p, node) for p, node, _ in user.controls() if node["arg"] == "method")
@@ -92,7 +133,7 @@ def test_a_late_model_never_replaces_a_newer_one(user, monkeypatch):
 
 @pytest.mark.parametrize("stop", ["Cancel", "D", None])
 def test_a_bootstrap_can_be_stopped(stop):
-    bench, before = tn.Workbench(EITHER), set(threading.enumerate())
+    bench, before = tn.Workbench(EITHER, replicates=0), set(threading.enumerate())
     user = User(bench)
     user.set("Replicates", "1000000")
     user.click("Bootstrap")
@@ -157,7 +198,7 @@ def test_a_genome_wide_cohort_opens_and_says_what_to_do():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_any_use_keeps_code_and_value_equal(seed):
+def test_any_use_keeps_code_and_value_equal(seed, monkeypatch):
     """Random clicks, on names with quotes, angle brackets and accents."""
     cohort = awkward(patterns(none=9, ABCD=6, AB=9, A=7, AC=5, D=3))
     notes = pd.DataFrame(
@@ -165,6 +206,8 @@ def test_any_use_keeps_code_and_value_equal(seed):
         index=cohort.samples.index,
     )
     cohort = cohort.annotate(samples=notes, pathways={"P'\"": [*AWKWARD.values()][:3]})
+    monkeypatch.setattr(workbench, "PAUSE_SECONDS", 0)
+    monkeypatch.setattr(workbench, "AUTOMATIC_REPLICATES", 2)
     bench, rng = tn.Workbench(cohort, replicates=2), random.Random(seed)
     user, values = User(bench), set()
     for _ in range(120):

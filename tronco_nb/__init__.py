@@ -10,10 +10,12 @@ True
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from tronco_nb import datasets, pipeline
+from tronco_nb import datasets, pipeline, simulate
 from tronco_nb.analysis.bootstrap import bootstrap
+from tronco_nb.analysis.clonal_tree import ClonalTree, clonal_tree
 from tronco_nb.analysis.comparison import Comparison, compare
 from tronco_nb.analysis.cross_validation import CrossValidation, cross_validate
+from tronco_nb.analysis.prediction import likely_orders, next_events
 from tronco_nb.analysis.validation import Validation, validate
 from tronco_nb.core.cohort import Cohort
 from tronco_nb.core.errors import TroncoError, TroncoWarning
@@ -23,7 +25,9 @@ from tronco_nb.core.model import Model
 from tronco_nb.core.panels import side_by_side
 from tronco_nb.core.picture import Picture
 from tronco_nb.inference.capri import capri
-from tronco_nb.inference.trees import caprese, oncotree
+from tronco_nb.inference.cbn import cbn
+from tronco_nb.inference.networks import hill_climb, iamb, pc
+from tronco_nb.inference.trees import caprese, chow_liu, edmonds, oncotree
 from tronco_nb.io.cbioportal import read_cbioportal
 from tronco_nb.io.clinical import read_clinical
 from tronco_nb.io.gistic import read_gistic
@@ -46,6 +50,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "ClonalTree",
     "Cohort",
     "CohortView",
     "Comparison",
@@ -62,14 +67,23 @@ __all__ = [
     "bootstrap",
     "caprese",
     "capri",
+    "cbn",
+    "chow_liu",
+    "clonal_tree",
     "compare",
     "cross_validate",
     "datasets",
+    "edmonds",
     "fetch_cbioportal",
     "gene_hypotheses",
     "group_hypotheses",
+    "hill_climb",
+    "iamb",
+    "likely_orders",
     "load",
+    "next_events",
     "oncotree",
+    "pc",
     "pipeline",
     "read_cbioportal",
     "read_clinical",
@@ -81,6 +95,7 @@ __all__ = [
     "read_rdata_hypotheses",
     "save",
     "side_by_side",
+    "simulate",
     "validate",
     "write_gene_table",
     "write_graph",

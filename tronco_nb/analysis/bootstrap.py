@@ -7,14 +7,15 @@ from typing import Any, Literal
 import numpy as np
 
 from tronco_nb.analysis import workers
+from tronco_nb.analysis.conjunctive import Sampler
 from tronco_nb.analysis.progress import Progress
-from tronco_nb.analysis.sampling import Sampler
 from tronco_nb.core import options
 from tronco_nb.core.counts import Index, distinct_rows
 from tronco_nb.core.errors import TroncoError
 from tronco_nb.core.fitted import BOOTSTRAP_KINDS, Fitted, Tally
 from tronco_nb.core.lifting import Nodes
 from tronco_nb.core.model import Model, fitted_of
+from tronco_nb.inference.error_rates import RATES, given_rates
 from tronco_nb.inference.methods import FITS
 
 MAX_REPLICATES = 1_000_000
@@ -70,47 +71,17 @@ def bootstrap(
     spelled = "nonparametric" if str(kind).lower() == "non-parametric" else kind
     chosen = options.choice("kind", spelled, BOOTSTRAP_KINDS)
     seed = options.whole("seed", seed, 0)
-    rates = _rates(
-        fitted,
-        chosen,
-        {"false_positive_rate": false_positive_rate, "false_negative_rate": false_negative_rate},
-    )
-    if chosen == "statistical" and not fitted.settings.get("resamples"):
-        raise TroncoError(
-            "The statistical bootstrap redraws CAPRI's resamples, and this model used none, "
-            "so every replicate would be the same. Use kind='nonparametric'."
-        )
-    # Rows in a standard order, so that the result does not depend on the samples' own.
-    rows = np.repeat(*distinct_rows(fitted.nodes.matrix))
-    nodes = replace(fitted.nodes, matrix=fitted.nodes.matrix[rows])
-    sampler = Sampler.of(fitted, **rates) if chosen == "parametric" else None
-    counter = _Counter(fitted)
-    workers.run(
-        _Replicate(nodes, fitted.settings, chosen, seed, sampler),
-        replicates,
-        counter.add,
-        n_jobs=n_jobs,
-        client=client,
-        progress=progress,
-        title="Bootstrap",
-    )
-    tally = Tally(replicates, seed, rates, counter.edges, counter.roots, counter.whole)
-    return Model(replace(fitted, tallies={**fitted.tallies, chosen: tally}))
+    run = Run(fitted, chosen, seed, given_rates(false_positive_rate, false_negative_rate))
+    run.go(replicates, n_jobs=n_jobs, client=client, progress=progress)
+    return run.model()
 
 
-def _rates(fitted: Fitted, kind: str, given: Mapping[str, Any]) -> dict[str, float]:
-    rates = {name: options.fraction(name, v) for name, v in given.items() if v is not None}
-    if kind != "parametric":
-        if rates:
-            raise TroncoError(f"{next(iter(rates))} applies only to kind='parametric'.")
-        return {}
-    rates = dict.fromkeys(given, 0.0) | dict(fitted.error_rates or {}) | rates
-    if sum(rates.values()) >= 1:
-        raise TroncoError(
-            "false_positive_rate and false_negative_rate must add up to less than 1, "
-            "or the data would say nothing of the truth."
-        )
-    return rates
+def _rates(fitted: Fitted, kind: str, given: Mapping[str, float]) -> dict[str, float]:
+    if kind == "parametric":
+        return given_rates(*({**(fitted.error_rates or {}), **given}.get(n, 0) for n in RATES))
+    if given:
+        raise TroncoError(f"{next(iter(given))} applies only to kind='parametric'.")
+    return {}
 
 
 @dataclass(frozen=True)
@@ -131,20 +102,49 @@ class _Replicate:
             matrix = self.sampler.draw(len(matrix), rng)
         elif self.kind == "nonparametric":
             matrix = matrix[rng.integers(len(matrix), size=len(matrix))]
-        fit = FITS[self.settings["method"]](replace(self.nodes, matrix=matrix), self.settings, rng)
+        fit = FITS[self.settings["method"]](self.nodes.over(matrix), self.settings, rng)
         return np.flatnonzero(fit.edges)
 
 
-class _Counter:
-    def __init__(self, fitted: Fitted) -> None:
-        size = len(fitted.nodes.labels)
-        self._original = np.flatnonzero(fitted.fit.edges)
-        self.edges = np.zeros((size, size), dtype=np.int64)
-        self.roots = np.zeros(size, dtype=np.int64)
-        self.whole = 0
+class Run:
+    """One bootstrap as it goes. After n replicates it is just what a bootstrap of n would give."""
 
-    def add(self, edges: Index) -> None:
-        size = len(self.roots)
-        self.edges.flat[edges] += 1
-        self.roots += np.bincount(edges % size, minlength=size) == 0
-        self.whole += np.array_equal(edges, self._original)
+    def __init__(self, fitted: Fitted, kind: str, seed: int, rates: Mapping[str, float]) -> None:
+        self._fitted, self._kind, self._seed = fitted, kind, seed
+        self._rates = _rates(fitted, kind, rates)
+        if kind == "statistical" and not fitted.settings.get("resamples"):
+            raise TroncoError(
+                "The statistical bootstrap redraws CAPRI's resamples, and this model used none, "
+                "so every replicate would be the same. Use kind='nonparametric'."
+            )
+        size = len(fitted.nodes.labels)
+        self._original = np.flatnonzero(fitted.fit.edges).tobytes()
+        self._edges, self._children = (
+            np.zeros(size * size, dtype=np.int64),
+            np.zeros(size, dtype=np.int64),
+        )
+        self._done = self._whole = 0
+
+    def go(self, replicates: int, **how: Any) -> None:
+        fitted = self._fitted
+        # Rows in a standard order, so that the result does not depend on the samples' own.
+        nodes = fitted.nodes.over(
+            fitted.nodes.matrix[np.repeat(*distinct_rows(fitted.nodes.matrix))]
+        )
+        sampler = Sampler.of(fitted, **self._rates) if self._kind == "parametric" else None
+        job = _Replicate(nodes, fitted.settings, self._kind, self._seed, sampler)
+        workers.run(job, replicates, self._add, title="Bootstrap", **how)
+
+    def _add(self, edges: Index) -> None:
+        self._edges[edges] += 1
+        self._children[edges % len(self._children)] += 1  # once, however often an index repeats
+        self._whole += edges.tobytes() == self._original
+        self._done += 1
+
+    def model(self) -> Model:
+        edges, roots = (
+            self._edges.reshape(len(self._children), -1).copy(),
+            self._done - self._children,
+        )
+        tally = Tally(self._done, self._seed, self._rates, edges, roots, self._whole)
+        return Model(replace(self._fitted, tallies={**self._fitted.tallies, self._kind: tally}))

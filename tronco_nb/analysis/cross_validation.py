@@ -1,7 +1,7 @@
 """How well a model predicts patients that it was not inferred from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -58,7 +58,7 @@ def cross_validate(
     fold_of = np.arange(len(rows)) % folds
     edges = None if options.flag("refit", refit) else fitted.fit.edges
     job = _Fold(
-        replace(fitted.nodes, matrix=fitted.nodes.matrix[rows]),
+        fitted.nodes.over(fitted.nodes.matrix[rows]),
         fitted.settings,
         fold_of,
         edges,
@@ -88,7 +88,7 @@ class _Fold:
         matrix, held_out, edges = self.nodes.matrix, self.fold_of == number, self.edges
         if edges is None:
             rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number,)))
-            training = replace(self.nodes, matrix=matrix[~held_out])
+            training = self.nodes.over(matrix[~held_out])
             edges = FITS[self.settings["method"]](training, self.settings, rng).edges
         sums = np.empty((len(edges), len(_MEASURES)))
         for node, column in enumerate(matrix.T):

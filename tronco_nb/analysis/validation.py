@@ -1,6 +1,5 @@
 """Testing a model's edges in an independent cohort."""
 
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -58,7 +57,7 @@ def validate(model: Model, cohort: Cohort) -> "Validation":
         matrix[:, nodes.positions[label]] = table.matrix[:, table.by_label[label]]
     for node, formula in nodes.formulas.items():
         matrix[:, node] = evaluate(formula, lambda label: matrix[:, nodes.positions[label]]) > 0
-    there = replace(nodes, matrix=matrix)
+    there = nodes.over(matrix)
     rng = np.random.default_rng(fitted.settings.get("seed", 0))
     fit = FITS[fitted.settings["method"]](there, fitted.settings, rng)
     return Validation(fitted, Fitted(table, fitted.hypotheses, there, fitted.settings, fit))

@@ -1,7 +1,6 @@
-"""The counting kernel: joint counts, overlap p-values and the likelihood of parent sets."""
+"""The counting kernel: joint counts, distinct rows and overlap p-values."""
 
 import math
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -74,63 +73,3 @@ def log_overlap_p(both: Counts, first: Counts, second: Counts, samples: int) -> 
         total = np.where(overlap <= a, np.exp(terms - top), 0).cumsum(axis=1)[:, -1]
         tails[part] = top[:, 0] + np.log(total)
     return np.minimum(tails, 0)
-
-
-def penalty_of(score: str, samples: int) -> float:
-    """What one parameter costs."""
-    return math.log(samples) / 2 if score == "bic" else 1.0
-
-
-class Families:
-    """Scores a column given others, with one free probability per pattern of the parents."""
-
-    def __init__(self, matrix: Matrix, score: str) -> None:
-        samples, columns = matrix.shape
-        self.matrix = matrix
-        self.penalty = penalty_of(score, samples)
-        self.words = -(-samples // 64)
-        padded = np.zeros((columns + 1, self.words * 64), dtype=bool)
-        padded[:-1, :samples], padded[-1, :samples] = matrix.T, True
-        packed = np.ascontiguousarray(np.packbits(padded, axis=1).view(np.uint64).T)
-        self._bits, self._everyone = packed[:, :-1], packed[:, -1:]
-        k = np.arange(samples + 1)
-        self._k_log_k = k * np.log(np.maximum(k, 1))
-        altered = matrix.sum(axis=0)
-        self.alone = self._fit(np.full(columns, samples), altered)
-        """Each column's log-likelihood with no parents: minus its entropy, times the samples."""
-
-    def _fit(self, total: NDArray[Any], altered: NDArray[Any]) -> Floats:
-        table = self._k_log_k
-        return np.asarray(table[altered] + table[total - altered] - table[total])
-
-    def scores(self, child: int, parent_sets: Index) -> Floats:
-        """The penalised score of each row of `parent_sets`, all of one size, in one pass."""
-        count, size = parent_sets.shape
-        found = np.empty(count)
-        step = max(1, BLOCK // 8 // (self.words << size))
-        for start in range(0, count, step):
-            sets = parent_sets[start : start + step]
-            # One bit set of samples for each pattern of the parents, split parent by parent.
-            cells = np.empty((1 << size, self.words, len(sets)), dtype=np.uint64)
-            cells[0] = self._everyone
-            for level in range(size):
-                old, new = cells[: 1 << level], cells[1 << level : 2 << level]
-                np.bitwise_and(old, self._bits[:, sets[:, level]], out=new)
-                old ^= new
-            total = np.bitwise_count(cells).sum(axis=1, dtype=np.int32)
-            cells &= self._bits[:, child, None]
-            altered = np.bitwise_count(cells).sum(axis=1, dtype=np.int32)
-            found[start : start + step] = self._fit(total, altered).sum(axis=0)
-        return found - self.cost(size)
-
-    def score(self, child: int, parents: Sequence[int]) -> float:
-        return float(self.scores(child, np.array([sorted(parents)], dtype=np.intp))[0])
-
-    def cost(self, size: int) -> float:
-        return self.penalty * 2.0**size
-
-    def ceiling(self, child: int, candidates: Sequence[int]) -> float:
-        """The log-likelihood given all the candidates, which no subset of them can beat."""
-        _, without = distinct_rows(self.matrix[:, list(candidates)])
-        _, with_child = distinct_rows(self.matrix[:, [*candidates, child]])
-        return float(self._k_log_k[with_child].sum() - self._k_log_k[without].sum())

@@ -39,6 +39,8 @@ def why_no_edges(fitted: Fitted) -> str:
         Verdict.ON_CYCLE: "on a cycle",
         Verdict.PRIMA_FACIE: f"too weak for the {fitted.score_name.upper()} score",
         Verdict.INDEPENDENT: "too weakly linked to share a tree",
+        Verdict.NOT_CHOSEN: "adding too little to the score",
+        Verdict.SEPARATED: "independent, alone or given other events",
     }
     tally = Counter(furthest.tolist())
     parts = "; ".join(f"{tally[step]:,} {phrase}" for step, phrase in steps.items() if tally[step])
@@ -84,6 +86,9 @@ class _Pair:
             Verdict.PRIMA_FACIE: self.not_selected,
             Verdict.INDEPENDENT: self.independent,
             Verdict.OUTWEIGHED: self.outweighed,
+            Verdict.CLOSES_LOOP: self.closes_loop,
+            Verdict.NOT_CHOSEN: self.not_chosen,
+            Verdict.SEPARATED: self.separated,
         }[verdict]()
 
     def rates(self) -> str:
@@ -179,6 +184,20 @@ class _Pair:
             "It meets Suppes' conditions, but a tree gives each event one parent, and "
             f"{self.name(parent)} has {verdict} ({theirs:.3f} against {ours:.3f})."
         )
+
+    def closes_loop(self) -> str:
+        return (
+            "It meets Suppes' conditions, but edges with at least as much information already "
+            "connect the two, and a tree has no loop."
+        )
+
+    def not_chosen(self) -> str:
+        return f"The search found no acyclic graph that scores better with it. {self.rates()}"
+
+    def separated(self) -> str:
+        if self.fitted.fit.edges[self.target, self.source]:
+            return "The two are neighbours, and their edge was given the other direction."
+        return f"A test found the two independent, alone or given other events. {self.rates()}"
 
     def other_route(self) -> str:
         parents = self.fitted.parents

@@ -4,18 +4,32 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tronco_nb.core.counts import Counts, Families, Floats, Index, joint_counts, log_overlap_p
+from tronco_nb.core.counts import Counts, Floats, Index, joint_counts, log_overlap_p
 from tronco_nb.core.errors import TroncoError, listing, suggestion
+from tronco_nb.core.families import SCORE_TITLES, Families
 from tronco_nb.core.hypothesis import Hypothesis
 from tronco_nb.core.lifting import Nodes
 from tronco_nb.core.table import EventTable, Matrix
 
 BOOTSTRAP_KINDS = ("nonparametric", "statistical", "parametric")
+METHOD_TITLES = {
+    "capri": "CAPRI",
+    "caprese": "CAPRESE",
+    "cbn": "CBN",
+    "oncotree": "Oncotree",
+    "edmonds": "Edmonds",
+    "chow_liu": "Chow-Liu",
+    "hill_climb": "Hill climbing",
+    "pc": "PC",
+    "iamb": "IAMB",
+}
+TIMELESS_METHODS = ("hill_climb", "pc", "iamb")
+"""Their arrows follow dependence alone, and need not point forward in time."""
 
 
 class Verdict(IntEnum):
@@ -31,6 +45,19 @@ class Verdict(IntEnum):
     INDEPENDENT = 7
     OUTWEIGHED = 8
     EDGE = 9
+    CLOSES_LOOP = 10
+    NOT_CHOSEN = 11
+    """By the score of a method that does not start from Suppes' conditions."""
+    SEPARATED = 12
+
+
+class Estimates(NamedTuple):
+    """What a method with a likelihood of its own has fitted."""
+
+    log_likelihood: float
+    probabilities: list[float]
+    """Each node's, given all its parents."""
+    rates: tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +71,7 @@ class Fit:
     p_temporal: Floats | None = None
     p_raising: Floats | None = None
     optimal: bool | None = None
+    estimates: Estimates | None = None
 
     @property
     def edges(self) -> Matrix:
@@ -82,9 +110,8 @@ class Fitted:
 
     @property
     def method_name(self) -> str:
-        method = str(self.settings["method"])
-        name = "Oncotree" if method == "oncotree" else method.upper()
-        return f"{name} ({self.score_name.upper()})" if "score" in self.settings else name
+        name = METHOD_TITLES[self.settings["method"]]
+        return f"{name} ({SCORE_TITLES[self.score_name]})" if "score" in self.settings else name
 
     @property
     def leading_kind(self) -> str | None:
@@ -95,7 +122,11 @@ class Fitted:
 
     @property
     def prima_facie(self) -> Matrix:
-        return np.asarray(self.fit.verdict >= Verdict.PRIMA_FACIE)
+        if self.settings["method"] not in ("cbn", *TIMELESS_METHODS):
+            return np.asarray(self.fit.verdict >= Verdict.PRIMA_FACIE)
+        counts, usable = self.joint.diagonal(), self.fit.usable
+        raising = self.joint * self.samples > np.outer(counts, counts)
+        return np.asarray(raising & (counts[:, None] > counts) & np.outer(usable, usable))
 
     @cached_property
     def joint(self) -> Counts:
@@ -111,9 +142,15 @@ class Fitted:
 
     @cached_property
     def score_and_likelihood(self) -> tuple[float, float]:
+        if (own := self.fit.estimates) is not None:
+            cost = self.settings["penalty"] * int(self.fit.edges.sum())
+            return own.log_likelihood - cost, own.log_likelihood
         usable = np.flatnonzero(self.fit.usable).tolist()
-        score = sum(self.families.score(node, self.parents[node]) for node in usable)
-        return score, score + sum(self.families.cost(len(self.parents[node])) for node in usable)
+        score, likelihood = (
+            sum(families.score(node, self.parents[node]) for node in usable)
+            for families in (self.families, Families(self.nodes.matrix, "likelihood"))
+        )
+        return score, likelihood
 
     def weights(self, sources: Sequence[int], target: int) -> Floats:
         """The method's own weights, or what each edge adds to the score beside the other edges."""

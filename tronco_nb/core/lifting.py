@@ -24,6 +24,14 @@ class Nodes:
     allowed: Matrix
     """Whether the edge from row to column may be tested."""
 
+    def over(self, matrix: Matrix) -> "Nodes":
+        """The same nodes in other samples, without working out again what they are made of."""
+        other = Nodes(self.labels, matrix, self.formulas, self.allowed)
+        vars(other).update(
+            positions=self.positions, atoms=self.atoms, is_hypothesis=self.is_hypothesis
+        )
+        return other
+
     @cached_property
     def positions(self) -> dict[str, int]:
         return {label: position for position, label in enumerate(self.labels)}

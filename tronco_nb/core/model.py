@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Model:
-    """A progression model, as `capri`, `caprese` and `oncotree` return it.
+    """A progression model, as `capri` and the other methods return it.
 
     Its nodes are the cohort's events and the hypotheses. A model never changes; `bootstrap`
     returns a new one with confidences. In a notebook it shows as a graph.
@@ -60,8 +60,8 @@ class Model:
             The chance of so large an overlap between independent events, not corrected for the
             number of pairs.
         ``weight``
-            What the method maximises: CAPRI's gain in score, CAPRESE's shrinkage estimator, the
-            oncotree's log weight.
+            The method's own: CAPRESE's shrinkage estimator, the oncotree's log weight, Edmonds'
+            and Chow-Liu's information; for the others, what the edge adds to the score.
         ``confidence``
             After a bootstrap, the share of replicates with the edge: from the non-parametric one
             if that was run, else from the first. The other kinds also have columns of their own,
@@ -73,7 +73,8 @@ class Model:
     def prima_facie(self) -> pd.DataFrame:
         """The relations that meet Suppes' conditions, once cycles are broken.
 
-        The columns are those of `edges`, and ``selected`` for the ones that became edges.
+        The columns are those of `edges`, and ``selected`` for the ones that became edges. For a
+        method that does not use the conditions, they are judged on the observed counts.
         """
         fit, candidates = self._fitted.fit, self._fitted.prima_facie
         return model_tables.relations(self._fitted, candidates).assign(
@@ -115,20 +116,24 @@ class Model:
 
     @property
     def log_likelihood(self) -> float:
-        """Of the graph as a Bayesian network, over the events and hypotheses that took part."""
+        """Of the graph as a Bayesian network, over the events and hypotheses that took part.
+
+        For `cbn`, it is that of the hidden genotypes and their errors.
+        """
         return self._fitted.score_and_likelihood[1]
 
     @property
     def score(self) -> float:
-        """The log-likelihood less the penalty; higher is better. For trees, the penalty is BIC's.
+        """The log-likelihood less the penalty; higher is better.
 
-        Scores compare only between models with the same nodes, samples and penalty.
+        A method with no penalty of its own is given BIC's. Scores compare only between models with
+        the same nodes, samples and penalty.
         """
         return self._fitted.score_and_likelihood[0]
 
     @property
     def optimal(self) -> bool | None:
-        """Whether no subset of the prima facie relations is proven to score higher.
+        """Whether no other choice among the candidate edges is proven to score higher.
 
         False means not proven, and None that the method does not search for the best score.
         """
@@ -136,7 +141,7 @@ class Model:
 
     @property
     def error_rates(self) -> dict[str, float] | None:
-        """The ``false_positive_rate`` and ``false_negative_rate``, if the method estimates them."""
+        """The ``false_positive_rate`` and ``false_negative_rate``, where given or estimated."""
         rates = self._fitted.error_rates
         return None if rates is None else dict(rates)
 

@@ -10,7 +10,7 @@ from tronco_nb.core import options
 from tronco_nb.core.cohort_view import heading
 from tronco_nb.core.errors import TroncoError, listing
 from tronco_nb.core.explanation import why_no_edges
-from tronco_nb.core.fitted import Fitted
+from tronco_nb.core.fitted import TIMELESS_METHODS, Fitted
 from tronco_nb.core.graph_builder import MAX_EDGES, GraphBuilder
 from tronco_nb.core.model_tables import relations
 from tronco_nb.core.picture import Picture
@@ -66,7 +66,9 @@ def picture(
     key, notes = "", []
     if len(shown):
         key, notes = label_key(columns), [_confidence_note(fitted), *hidden]
-    if fitted.fit.optimal is False:
+    if fitted.settings["method"] in TIMELESS_METHODS and len(shown):
+        notes.append("This method knows nothing of time: an arrow may point either way.")
+    elif fitted.fit.optimal is False:
         notes.append("The search is not proven to have found the best score.")
     if marks:
         notes.append(marks.note)

@@ -32,6 +32,13 @@ def fraction(option: str, value: object) -> float:
     raise TroncoError(f"{option} must be a number from 0 to 1 (0.05 is 5%), not {value!r}.")
 
 
+def number(option: str, value: object, low: float, high: float) -> float:
+    """A number within bounds, both included."""
+    if isinstance(value, Real) and not isinstance(value, bool) and low <= float(value) <= high:
+        return float(value)
+    raise TroncoError(f"{option} must be a number from {low:,} to {high:,}, not {value!r}.")
+
+
 def whole(option: str, value: object, low: int, high: int | None = None) -> int:
     """A whole number within bounds, both included."""
     if isinstance(value, Integral) and not isinstance(value, bool):

@@ -93,6 +93,9 @@ def _oncoprints(tables: list[EventTable], given: dict[str, Any]) -> list[Picture
             "",
             {next(iter(table.by_kind)): np.zeros(len(table.matrix), dtype=bool)},
         )
-        shown = [Row(name, rows.get(name, blank)[1], homes.get(name, "")) for name in names]
+        shown = [
+            Row(name, rows.get(name, blank)[1], homes.get(name, ""), name not in rows)
+            for name in names
+        ]
         pictures.append(cohort_view.oncoprint(table, shown=shown, **chosen))
     return pictures

@@ -5,7 +5,7 @@ folder named by ``TRONCO_NB_DATA`` is looked in first, and ``TRONCO_NB_OFFLINE=1
 downloads.
 """
 
-from tronco_nb.datasets.studies import acml, lung, ovarian
+from tronco_nb.datasets.studies import acml, lung, ovarian, renal
 from tronco_nb.datasets.tcga_colorectal import colorectal, colorectal_groups
 
-__all__ = ["acml", "colorectal", "colorectal_groups", "lung", "ovarian"]
+__all__ = ["acml", "colorectal", "colorectal_groups", "lung", "ovarian", "renal"]

@@ -1,12 +1,14 @@
 """The cohorts of the published studies."""
 
 from importlib.resources import files
+from typing import Literal
 
 import pandas as pd
 
+from tronco_nb.core import options
 from tronco_nb.core.cohort import Cohort
 from tronco_nb.datasets.download import fetch
-from tronco_nb.datasets.sources import ACML, OVARIAN
+from tronco_nb.datasets.sources import ACML, EV007, OVARIAN, RMH004
 from tronco_nb.io.r_objects import read_r_objects, read_rdata
 
 
@@ -29,6 +31,27 @@ def ovarian() -> Cohort:
     """
     frame = read_r_objects(fetch(OVARIAN))["ov.cgh"]
     return Cohort.from_frame(frame).annotate(title="Ovarian cancer")
+
+
+def renal(patient: Literal["RMH004", "EV007"] = "RMH004", *, threshold: float = 0.03) -> Cohort:
+    """One clear cell renal carcinoma: its mutations in each of several regions.
+
+    From Gerlinger et al., Nature Genetics 2014, as distributed with LICHeE (Popic et al. 2015,
+    MIT). A mutation is in a region if its allele frequency there is at least `threshold`. The
+    tables name no genes. Four rows of RMH004 were matched, by their allele frequencies, to the
+    genes in El-Kebir et al. 2015; they are its pathway ``"Named genes"``. Downloaded on first use.
+    """
+    patient_id = options.choice("patient", patient, ["rmh004", "ev007"]).upper()
+    least = options.fraction("threshold", threshold)
+    table = pd.read_csv(
+        fetch(RMH004 if patient_id == "RMH004" else EV007), sep="\t", index_col="DESC"
+    )
+    frequencies = table.drop(columns=["#chrom", "pos", "Normal"]).T
+    cohort = Cohort.from_frame((frequencies >= least) & (frequencies > 0))
+    if patient_id == "RMH004":
+        named = {"desc27": "ATM", "desc46": "SMARCA4", "desc50": "ARID1A", "desc91": "MSH6"}
+        cohort = cohort.rename(genes=named).annotate(pathways={"Named genes": named.values()})
+    return cohort.annotate(title=f"Renal carcinoma {patient_id}")
 
 
 def lung() -> Cohort:

@@ -7,8 +7,9 @@ import numpy as np
 
 from tronco_nb.core import options
 from tronco_nb.core.cohort import Cohort, table_of
-from tronco_nb.core.counts import Counts, Families, Floats, joint_counts, log_overlap_p
+from tronco_nb.core.counts import Counts, Floats, joint_counts, log_overlap_p
 from tronco_nb.core.errors import TroncoError
+from tronco_nb.core.families import Families
 from tronco_nb.core.fitted import Fit, Fitted, Verdict
 from tronco_nb.core.hypothesis import Hypotheses, as_hypotheses
 from tronco_nb.core.lifting import Nodes

@@ -1,4 +1,4 @@
-"""Each method's fit on bare nodes, by name, for the analyses that infer a model again."""
+"""The methods by name: for the widgets, and for the analyses that infer a model again."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -7,11 +7,32 @@ import numpy as np
 
 from tronco_nb.core.fitted import Fit
 from tronco_nb.core.lifting import Nodes
-from tronco_nb.inference.capri import fit_capri
-from tronco_nb.inference.trees import fit_caprese, fit_oncotree
+from tronco_nb.core.model import Model
+from tronco_nb.inference import networks, trees
+from tronco_nb.inference.capri import capri, fit_capri
+from tronco_nb.inference.cbn import cbn, fit_cbn
+
+METHODS: Mapping[str, Callable[..., Model]] = {
+    "capri": capri,
+    "caprese": trees.caprese,
+    "cbn": cbn,
+    "oncotree": trees.oncotree,
+    "edmonds": trees.edmonds,
+    "chow_liu": trees.chow_liu,
+    "hill_climb": networks.hill_climb,
+    "pc": networks.pc,
+    "iamb": networks.iamb,
+}
 
 FITS: Mapping[str, Callable[[Nodes, Mapping[str, Any], np.random.Generator], Fit]] = {
     "capri": fit_capri,
-    "caprese": fit_caprese,
-    "oncotree": fit_oncotree,
+    "caprese": trees.fit_caprese,
+    "cbn": fit_cbn,
+    "oncotree": trees.fit_oncotree,
+    "edmonds": trees.fit_edmonds,
+    "chow_liu": trees.fit_chow_liu,
+    "hill_climb": networks.fit_hill_climb,
+    "pc": networks.fit_constraints,
+    "iamb": networks.fit_constraints,
 }
+"""Each method's fit on bare nodes."""

@@ -1,9 +1,11 @@
 """What every method does first: lift the cohort, and set aside what cannot be inferred from."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tronco_nb.core.counts import Counts, joint_counts
 from tronco_nb.core.errors import TroncoError, listing, warn
+from tronco_nb.core.fitted import Verdict
 from tronco_nb.core.hypothesis import Hypothesis
 from tronco_nb.core.lifting import Nodes, lift
 from tronco_nb.core.table import EventTable, Matrix
@@ -11,8 +13,19 @@ from tronco_nb.core.table import EventTable, Matrix
 MAX_NODES = 1_000
 
 
-def prepare(table: EventTable, hypotheses: tuple[Hypothesis, ...] = ()) -> Nodes:
+def prepare(
+    table: EventTable,
+    hypotheses: tuple[Hypothesis, ...] = (),
+    *,
+    limit: int = MAX_NODES,
+    method: str = "",
+) -> Nodes:
     size = len(table.events) + len(hypotheses)
+    if size > limit and method:
+        raise TroncoError(
+            f"{method} takes at most {limit} events, and this cohort has {size:,}. Select fewer, "
+            "collapse them to genes or pathways, or use capri."
+        )
     if size > MAX_NODES:
         raise TroncoError(
             f"A model may have {MAX_NODES:,} events and hypotheses, not {size:,}. "
@@ -60,3 +73,11 @@ def usable_nodes(nodes: Nodes, joint: Counts) -> Matrix:
     pattern = nodes.is_hypothesis
     shadowed = same[:, ~pattern].any(axis=1) | pattern & np.tril(same).any(axis=1)
     return np.asarray((counts > 0) & (counts < len(nodes.matrix)) & ~shadowed)
+
+
+def verdicts_of(edges: Matrix, usable: Matrix, otherwise: Verdict) -> NDArray[np.int8]:
+    """For a method that has one reason for every missing edge."""
+    verdict = np.where(edges, Verdict.EDGE, otherwise).astype(np.int8)
+    np.fill_diagonal(verdict, Verdict.NOT_TESTED)
+    verdict[~usable] = verdict[:, ~usable] = Verdict.SET_ASIDE
+    return verdict

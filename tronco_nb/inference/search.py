@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tronco_nb.core.counts import Families
+from tronco_nb.core.families import Families
 
 SEARCHES = ("auto", "exact", "hill_climb", "tabu")
 

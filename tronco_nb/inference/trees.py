@@ -1,4 +1,4 @@
-"""CAPRESE and the oncotree: each event takes its one best earlier parent, or none."""
+"""The methods that choose a tree or forest among Suppes' prima facie relations."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,11 +12,17 @@ from tronco_nb.core.fitted import Fit, Fitted, Verdict
 from tronco_nb.core.lifting import Nodes
 from tronco_nb.core.model import Model
 from tronco_nb.inference import suppes
-from tronco_nb.inference.error_rates import estimate_error_rates
+from tronco_nb.inference.error_rates import RATES, corrected, estimate_error_rates, given_rates
 from tronco_nb.inference.preparation import prepare, usable_nodes
 
 
-def caprese(cohort: Cohort, *, shrinkage: float = 0.5) -> Model:
+def caprese(
+    cohort: Cohort,
+    *,
+    shrinkage: float = 0.5,
+    false_positive_rate: float | None = None,
+    false_negative_rate: float | None = None,
+) -> Model:
     """Infer a forest: each event gets the earlier event that best raises its probability.
 
     Parameters
@@ -26,6 +32,8 @@ def caprese(cohort: Cohort, *, shrinkage: float = 0.5) -> Model:
     shrinkage
         From 0 to 1: how far an edge's weight leans from probability raising towards
         correlation. 0.5 suits noisy data, and a small value such as 0.01 clean data.
+    false_positive_rate, false_negative_rate
+        Known rates of error, as of single-cell calls. The weights are corrected for them.
 
     Examples
     --------
@@ -33,10 +41,46 @@ def caprese(cohort: Cohort, *, shrinkage: float = 0.5) -> Model:
     >>> model.edges["target"].is_unique
     True
     """
-    table = table_of(cohort)
     settings = {"method": "caprese", "shrinkage": options.fraction("shrinkage", shrinkage)}
-    nodes = prepare(table)
-    return Model(Fitted(table, (), nodes, settings, fit_caprese(nodes, settings)))
+    return _model(
+        cohort, settings, given_rates(false_positive_rate, false_negative_rate), fit_caprese
+    )
+
+
+def edmonds(
+    cohort: Cohort,
+    *,
+    false_positive_rate: float | None = None,
+    false_negative_rate: float | None = None,
+) -> Model:
+    """Give each event the prima facie parent of highest pointwise mutual information.
+
+    The candidates have no cycle, so this is Edmonds' maximum branching. On clean data it strings
+    events into chains, since it prefers the rarest parent. The rates are as for `caprese`.
+    """
+    rates = given_rates(false_positive_rate, false_negative_rate)
+    return _model(cohort, {"method": "edmonds"}, rates, fit_edmonds)
+
+
+def chow_liu(
+    cohort: Cohort,
+    *,
+    false_positive_rate: float | None = None,
+    false_negative_rate: float | None = None,
+) -> Model:
+    """The spanning forest of highest mutual information among the prima facie relations.
+
+    Each edge points to the rarer event, so an event may have several parents. The rates are as for
+    `caprese`.
+    """
+    rates = given_rates(false_positive_rate, false_negative_rate)
+    return _model(cohort, {"method": "chow_liu"}, rates, fit_chow_liu)
+
+
+def _model(cohort: Cohort, own: Mapping[str, Any], rates: dict[str, float], fit: Any) -> Model:
+    table, settings = table_of(cohort), {**own, **rates}
+    nodes, known = prepare(table), dict.fromkeys(RATES, 0.0) | rates if rates else None
+    return Model(Fitted(table, (), nodes, settings, fit(nodes, settings), known))
 
 
 def oncotree(cohort: Cohort) -> Model:
@@ -54,7 +98,8 @@ def oncotree(cohort: Cohort) -> Model:
 
 
 def fit_caprese(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) -> Fit:
-    joint, samples = joint_counts(nodes.matrix), len(nodes.matrix)
+    seen, samples = joint_counts(nodes.matrix), len(nodes.matrix)
+    joint = corrected(seen, samples, settings)
     effect = joint.diagonal()
     cause = effect[:, None]
     # P(b|a) against P(b|not a), and P(a and b) against P(a)P(b), each over one denominator.
@@ -63,7 +108,7 @@ def fit_caprese(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) -
         raising = excess / (joint * (samples - cause) + (effect - joint) * cause)
         correlation = excess / (joint * samples + cause * effect)
     shrinkage = settings["shrinkage"]
-    return _forest(nodes, joint, (1 - shrinkage) * raising + shrinkage * correlation)
+    return _forest(nodes, seen, joint, (1 - shrinkage) * raising + shrinkage * correlation)
 
 
 def fit_oncotree(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) -> Fit:
@@ -71,18 +116,51 @@ def fit_oncotree(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) 
     counts = joint.diagonal()
     with np.errstate(divide="ignore", invalid="ignore"):
         weight = np.log(joint * len(nodes.matrix) / (counts * (counts[:, None] + counts)))
-    return _forest(nodes, joint, weight)
+    return _forest(nodes, joint, joint, weight)
 
 
-def _forest(nodes: Nodes, joint: Counts, weight: Floats) -> Fit:
-    usable = usable_nodes(nodes, joint)
-    verdict = suppes.observed(nodes, joint, usable)
-    candidate = verdict == Verdict.PRIMA_FACIE
-    # An event hangs from the root unless some earlier event's oncotree weight matches the
-    # root's, 1 / (1 + P(b)). This is CAPRESE's filter for independent progressions too.
-    counts = joint.diagonal()
-    rivals_root = joint * (len(nodes.matrix) + counts) >= counts * (counts[:, None] + counts)
-    attached = (candidate & rivals_root).any(axis=0)
+def fit_edmonds(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) -> Fit:
+    seen, samples = joint_counts(nodes.matrix), len(nodes.matrix)
+    joint = corrected(seen, samples, settings)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        weight = np.log(joint * samples / np.outer(joint.diagonal(), joint.diagonal()))
+    return _forest(nodes, seen, None, weight)
+
+
+def fit_chow_liu(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) -> Fit:
+    seen, samples = joint_counts(nodes.matrix), len(nodes.matrix)
+    both = corrected(seen, samples, settings) / samples
+    second = both.diagonal()
+    first = second[:, None]
+
+    def entropy(*shares: Floats) -> Any:
+        return -sum(share * np.log(np.maximum(share, 1e-300)) for share in shares)
+
+    weight = entropy(first, 1 - first) + entropy(second, 1 - second)
+    weight -= entropy(both, first - both, second - both, np.maximum(1 - first - second + both, 0))
+    usable = usable_nodes(nodes, seen)
+    verdict = suppes.observed(nodes, seen, usable)
+    candidates, tree_of = np.argwhere(verdict == Verdict.PRIMA_FACIE), np.arange(len(usable))
+    verdict[verdict == Verdict.PRIMA_FACIE] = Verdict.CLOSES_LOOP
+    for a, b in candidates[np.argsort(-weight[*candidates.T].round(12), kind="stable")].tolist():
+        if tree_of[a] != tree_of[b]:
+            tree_of[tree_of == tree_of[b]], verdict[a, b] = tree_of[a], Verdict.EDGE
+    return Fit(verdict, usable, weight=weight)
+
+
+def _forest(nodes: Nodes, seen: Counts, joint: Counts | None, weight: Floats) -> Fit:
+    """Each event's best parent. Given the corrected counts, `joint`, only if it rivals the root."""
+    usable = usable_nodes(nodes, seen)
+    verdict = suppes.observed(nodes, seen, usable)
+    rivals = candidate = verdict == Verdict.PRIMA_FACIE
+    if joint is not None:
+        # An event hangs from the root unless some earlier event's oncotree weight matches the
+        # root's, 1 / (1 + P(b)). This is CAPRESE's filter for independent progressions too.
+        counts = joint.diagonal()
+        rivals = rivals & (
+            joint * (len(nodes.matrix) + counts) >= counts * (counts[:, None] + counts)
+        )
+    attached = rivals.any(axis=0)
     verdict[candidate] = Verdict.INDEPENDENT
     verdict[candidate & attached] = Verdict.OUTWEIGHED
     best = np.where(candidate, weight, -np.inf).argmax(axis=0)

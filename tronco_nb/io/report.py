@@ -4,6 +4,7 @@ from importlib.metadata import version
 
 import pandas as pd
 
+from tronco_nb.core.families import SCORE_TITLES
 from tronco_nb.core.files import FilePath, target_of, write_whole
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.model_view import summary
@@ -67,7 +68,9 @@ def report_bytes(model: Model) -> bytes:
         **model.settings,
         **(model.error_rates or {}),
         "log-likelihood": model.log_likelihood,
-        f"{fitted.score_name.upper()} score": model.score,
+        "score"
+        if fitted.fit.estimates
+        else f"{SCORE_TITLES[fitted.score_name]} score": model.score,
         "proven best": model.optimal,
         "program": f"tronco_nb {version('tronco_nb')}",
     }

@@ -14,7 +14,15 @@ from tronco_nb.core.cohort import Cohort, table_of
 from tronco_nb.core.counts import Floats
 from tronco_nb.core.errors import TroncoError
 from tronco_nb.core.files import FilePath, target_of, write_whole
-from tronco_nb.core.fitted import BOOTSTRAP_KINDS, Fit, Fitted, Tally, Verdict
+from tronco_nb.core.fitted import (
+    BOOTSTRAP_KINDS,
+    METHOD_TITLES,
+    Estimates,
+    Fit,
+    Fitted,
+    Tally,
+    Verdict,
+)
 from tronco_nb.core.frames import sample_frame
 from tronco_nb.core.hypothesis import Hypothesis
 from tronco_nb.core.lifting import lift
@@ -41,6 +49,9 @@ _LETTERS = {
     Verdict.INDEPENDENT: "i",
     Verdict.OUTWEIGHED: "o",
     Verdict.EDGE: "E",
+    Verdict.CLOSES_LOOP: "l",
+    Verdict.NOT_CHOSEN: "n",
+    Verdict.SEPARATED: "s",
 }
 _MATRICES = ("weight", "p_temporal", "p_raising")
 
@@ -154,6 +165,7 @@ def _model(fitted: Fitted) -> dict[str, Any]:
         "verdicts": ["".join(_LETTERS[verdict] for verdict in row) for row in fit.verdict.tolist()],
         **{name: _numbers(getattr(fit, name)) for name in _MATRICES},
         "optimal": fit.optimal,
+        **({"estimates": fit.estimates._asdict()} if fit.estimates else {}),
         "error_rates": fitted.error_rates,
         "bootstraps": {
             kind: {**vars(tally), "edges": tally.edges.tolist(), "roots": tally.roots.tolist()}
@@ -182,11 +194,18 @@ def _fitted(table: EventTable, saved: dict[str, Any]) -> Fitted:
             for name in _MATRICES
         },
         optimal=saved["optimal"],
+        estimates=Estimates(
+            float(own["log_likelihood"]),
+            shaped(own["probabilities"], float, size).tolist(),
+            tuple(shaped(own["rates"], float, 2).tolist()),
+        )
+        if (own := saved.get("estimates"))
+        else None,
     )
     nodes = lift(table, hypotheses)
     if list(nodes.labels) != saved["nodes"]:
         raise ValueError("the nodes do not fit the cohort")
-    options.choice("method", saved["settings"]["method"], ["capri", "caprese", "oncotree"])
+    options.choice("method", saved["settings"]["method"], [*METHOD_TITLES])
     fitted = Fitted(table, hypotheses, nodes, dict(saved["settings"]), fit, saved["error_rates"])
     TopologicalSorter(dict(enumerate(fitted.parents))).prepare()
     tallies = {}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from tronco_nb.render.cards import LINE, Node, card, disc_radius
 from tronco_nb.render.fonts import text_width
@@ -56,6 +57,10 @@ class Graph:
     """An example of each class of edge, such as each model's where models are compared."""
     series_title: str = ""
 
+    @cached_property
+    def commonest(self) -> float:
+        return max((node.frequency for node in self.nodes), default=1) or 1
+
     @property
     def description(self) -> str:
         return f"{self.caption} {self.loose_heading * (not self.edges)}".strip()
@@ -78,8 +83,7 @@ def draw_graph(graph: Graph) -> Scene:
 
 
 def arrange(graph: Graph) -> Arrangement:
-    commonest = max((node.frequency for node in graph.nodes), default=1) or 1
-    cards = [card(n, disc_radius(n.frequency / commonest), graph.marks) for n in graph.nodes]
+    cards = [card(n, disc_radius(n.frequency / graph.commonest), graph.marks) for n in graph.nodes]
     linked = sorted({end for edge in graph.edges for end in (edge.source, edge.target)})
     body, routes = _network(graph, cards, linked) if linked else (Scene(), [])
     loose = [scene for node, scene in enumerate(cards) if node not in set(linked)]
@@ -98,7 +102,7 @@ def arrange(graph: Graph) -> Arrangement:
         for scene in cards
         for x, y in [corners[id(scene.items[0])]]
     ]
-    return Arrangement(cards, centres, routes, _legend(graph, commonest), body)
+    return Arrangement(cards, centres, routes, legend_of(graph), body)
 
 
 def _network(graph: Graph, cards: Sequence[Scene], linked: list[int]) -> tuple[Scene, list[Route]]:
@@ -146,7 +150,9 @@ def _direction(start: Point, end: Point) -> Point:
     return (end[0] - start[0]) / length, (end[1] - start[1]) / length
 
 
-def _legend(graph: Graph, commonest: float) -> Legend:
+def legend_of(graph: Graph) -> Legend:
+    commonest = graph.commonest
+
     def stroke(label: str, edge: Edge) -> Scene:
         route = Route([(0, 9), (0, 9), (28, 9), (28, 9)], None, None)
         return key(label, 28, *_arrow(edge, route))

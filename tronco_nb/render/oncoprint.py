@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tronco_nb.render.fonts import shorten, text_width
 from tronco_nb.render.numbers import percent
 from tronco_nb.render.page import MARGIN, Caption, Legend, key, page
-from tronco_nb.render.palette import EMPTY, INK, MUTED, PAPER, RULE, copy_number_color
+from tronco_nb.render.palette import EMPTY, FAINT, INK, MUTED, PAPER, RULE, copy_number_color
 from tronco_nb.render.scene import Rect, Rects, Scene, Text, line, mark
 from tronco_nb.render.tracks import Track
 
@@ -29,6 +29,8 @@ class Row:
     layers: Mapping[str | None, Mask]
     """The altered samples by kind. The kind None marks where a formula holds."""
     group: str = ""
+    absent: bool = False
+    """It is not in this cohort, and only keeps the rows level with another's."""
 
     @cached_property
     def altered(self) -> Mask:
@@ -188,7 +190,10 @@ class _Drawing:
 
     def row(self, row: Row, y: float) -> None:
         scene, middle = self.scene, y + _ROW / 2
-        self.label(row.label, middle)
+        self.label(row.label, middle, FAINT if row.absent else INK)
+        if row.absent:
+            scene.add(Text(self.left, middle, "not in this cohort", 10, FAINT))
+            return
         scene.add(Text(self.left - 7, middle, percent(row.altered.mean()), 11, MUTED, "end"))
         scene.add(Rects(self.cells(np.ones_like(row.altered), y, _ROW), EMPTY))
         for share in (1, _BAND):

@@ -6,7 +6,18 @@ from collections.abc import Iterable, Iterator
 from tronco_nb.render.fonts import FAMILIES
 from tronco_nb.render.markup import plain
 from tronco_nb.render.palette import DARK, PAPER
-from tronco_nb.render.scene import Box, Curve, Placed, Point, Polygon, Rect, Rects, Scene, Shape
+from tronco_nb.render.scene import (
+    Box,
+    Curve,
+    Placed,
+    Point,
+    Polygon,
+    Rect,
+    Rects,
+    Scene,
+    Shape,
+    Text,
+)
 
 _DARK_RULES = "".join(
     f'[{part}="{light}"]{{{part}:{dark}}}'
@@ -58,7 +69,7 @@ def _elements(scene: Scene) -> Iterator[str]:
             yield f'<g transform="translate({_points([(item.x, item.y)])})">'
             yield from _elements(item.scene)
             yield "</g>"
-        elif not isinstance(item, Rects) or item.rects:
+        elif item.rects if isinstance(item, Rects) else not isinstance(item, Text) or item.text:
             yield _element(item)
 
 

@@ -65,8 +65,6 @@ def _edge(number: int, edge: Edge, route: Route, centres: list[Point]) -> Any:
     weights, distances = _relative(bends, centres[edge.source], centres[edge.target])
     middle = bends[len(bends) // 2]
     label = route.label or middle
-    dash = list(MEMBER_DASH if edge.member else edge.dash)
-    words = edge.color or INK
     element = ipycytoscape.Edge()
     element.data = {
         "id": f"e{number}",
@@ -75,6 +73,17 @@ def _edge(number: int, edge: Edge, route: Route, centres: list[Point]) -> Any:
         "label": "\n".join(edge.labels),
         "label_x": label[0] - middle[0],
         "label_y": label[1] - middle[1],
+        "weights": weights,
+        "distances": distances,
+        **look_of(edge),
+    }
+    return element
+
+
+def look_of(edge: Edge) -> dict[str, Any]:
+    """The data that `style` draws an edge by."""
+    dash, words = list(MEMBER_DASH if edge.member else edge.dash), edge.color or INK
+    return {
         "width": edge.width,
         "arrow": "none" if edge.member else "triangle",
         "line": "dashed" if dash else "solid",
@@ -83,10 +92,7 @@ def _edge(number: int, edge: Edge, route: Route, centres: list[Point]) -> Any:
         "dark": DARK.get(edge.stroke, edge.stroke),
         "words_light": words,
         "words_dark": DARK.get(words, words),
-        "weights": weights,
-        "distances": distances,
     }
-    return element
 
 
 def _bends(route: Route) -> list[Point]:

@@ -7,14 +7,14 @@ from tronco_nb.analysis.validation import Validation
 from tronco_nb.core.fitted import Fitted
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.model_view import LABELS, label_key
-from tronco_nb.render.graph import Edge, Graph, arrange
+from tronco_nb.render.graph import Edge, Graph, arrange, legend_of
 from tronco_nb.render.numbers import counted, percent
 from tronco_nb.render.page import Legend, legend_groups
 from tronco_nb.render.svg import cut_out, data_address
 from tronco_nb.widgets import details
 from tronco_nb.widgets import elements as ui
 from tronco_nb.widgets.app import App, Controller, Turn, to_number
-from tronco_nb.widgets.cytoscape import Cytoscape, style
+from tronco_nb.widgets.cytoscape import Cytoscape, look_of, style
 from tronco_nb.widgets.frontend import Beacon, ZoomButtons, box, release
 
 Graphed = Model | Comparison | Validation
@@ -29,6 +29,14 @@ _LABEL_NAMES = {
     "joint_count": "Samples with both",
     "weight": "Weight",
 }
+
+
+def _shape(graph: Graph) -> object:
+    return (
+        graph.nodes,
+        graph.marks,
+        [(edge.source, edge.target, edge.member) for edge in graph.edges],
+    )
 
 
 class GraphPane(Controller):
@@ -54,7 +62,7 @@ class GraphPane(Controller):
         beacon.observe(self._themed, "dark")
 
     def show(self, value: Graphed | None) -> None:
-        self._value = value
+        self._value, self._graph = value, None if value is None else self._graph
         self.widget.layout.display = "none" if value is None else None
         if value is not None:
             shown = value.model if isinstance(value, Validation) else value
@@ -78,8 +86,10 @@ class GraphPane(Controller):
         assert self._value is not None
         graph = self._value.plot(**self._switches)._content
         assert isinstance(graph, Graph)
+        before, self._graph, self._legend = self._graph, graph, legend_of(graph)
+        if before is not None and _shape(before) == _shape(graph):
+            return  # only confidences differ, so the user's zoom and dragging can stay
         arranged = arrange(graph)
-        self._graph, self._legend = graph, arranged.legend
         drawn = Cytoscape(
             graph, arranged, dark=self._beacon.dark, tapped=lambda id: self._act("tap", id)
         )
@@ -143,7 +153,8 @@ class GraphPane(Controller):
                 weak = bool(known) and max(known) < self._threshold
                 values = [] if label == "none" else self._values(edge, pair, label)
                 words = " / ".join("–" if v is None else LABELS[label][0](v) for v in values)
-                element.data = {**element.data, "label": words * any(v is not None for v in values)}
+                words *= any(value is not None for value in values)
+                element.data = {**element.data, **look_of(edge), "label": words}
                 element.classes = "hidden" if weak else "chosen" if pair == self._inspected else ""
                 hidden += weak
         for element in content.nodes:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any, Literal
 
-from tronco_nb.analysis.bootstrap import MAX_REPLICATES, bootstrap
+from tronco_nb.analysis.bootstrap import MAX_REPLICATES, Run, bootstrap
 from tronco_nb.core import options
 from tronco_nb.core.cohort import Cohort, table_of
 from tronco_nb.core.errors import TroncoError, collecting_warnings, suggestion
@@ -12,9 +12,8 @@ from tronco_nb.core.hypothesis import Hypotheses, Hypothesis, as_hypotheses
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.model_view import summary
 from tronco_nb.core.picture import Picture
-from tronco_nb.inference.capri import MAX_RESAMPLES, capri, check_alpha
-from tronco_nb.inference.search import SEARCHES
-from tronco_nb.inference.trees import caprese, oncotree
+from tronco_nb.inference.error_rates import RATES
+from tronco_nb.inference.methods import METHODS
 from tronco_nb.render.numbers import counted
 from tronco_nb.widgets import code
 from tronco_nb.widgets import elements as ui
@@ -22,37 +21,37 @@ from tronco_nb.widgets import workbench_controls as view
 from tronco_nb.widgets.app import describe, to_number
 from tronco_nb.widgets.composer import HypothesisComposer
 from tronco_nb.widgets.downloads import DOWNLOADS
-from tronco_nb.widgets.editor import Choice, Editor
 from tronco_nb.widgets.frontend import Reply, box
 from tronco_nb.widgets.jobs import Jobs
+from tronco_nb.widgets.method_choices import MethodChoices
 from tronco_nb.widgets.model_view import GraphPane
 from tronco_nb.widgets.opener import Opener
 from tronco_nb.widgets.selector import EventSelector
 from tronco_nb.widgets.selector_controls import starting_threshold
 
 PATIENCE_SECONDS = 0.25
-PROGRESS_SECONDS = 0.15
+PROGRESS_SECONDS = 0.25
+FIRST_SHOWN = 10
+"""Replicates. The confidence from fewer would only flicker."""
 
-_METHODS: dict[str, Callable[..., Model]] = {
-    "capri": capri,
-    "caprese": caprese,
-    "oncotree": oncotree,
-}
-_NUMBERS: dict[str, tuple[str, float, bool]] = {
-    "resamples": ("Resamples", MAX_RESAMPLES, True),
-    "alpha": ("The significance level", 0.5, False),
-    "shrinkage": ("Shrinkage", 1, False),
-    "seed": ("The seed", 2**32, True),
-}
+AUTOMATIC_REPLICATES = 100
+SMALL_SAMPLES = 2_000
+SMALL_NODES = {"cbn": 6, "hill_climb": 20, "pc": 20, "iamb": 20}
+"""Up to these sizes, and 40 nodes for the other methods, the replicates take a few seconds."""
+PAUSE_SECONDS = 0.4
+"""Before a bootstrap that nobody asked for, so that the model is drawn first."""
 
 
-class Workbench(Editor):
+class Workbench(MethodChoices):
     """The whole analysis by mouse: select events, compose hypotheses, infer and bootstrap.
 
     ``value`` is the model of the current choices, and ``code`` is Python that makes it. It is None
     while they give no model, and while a slow one is being inferred. Both can be observed. The
     method and its options can also be read, set and observed as attributes, and the other choices
     through `selector` and `composer`. A change made from Python is inferred before it returns.
+
+    A small model is bootstrapped unasked, with 100 replicates. The graph shows the confidence as it
+    comes in, and ``value`` has it once it is complete.
 
     Parameters
     ----------
@@ -61,21 +60,13 @@ class Workbench(Editor):
     hypotheses
         Those listed at the start.
     method
-        With `score`, `resamples`, `alpha`, `search` and `seed` as for `capri`, and `shrinkage` as
-        for `caprese`. The seed serves the bootstrap too.
+        The name of one, such as ``"caprese"``. The options from `score` to `seed` go to the methods
+        that have them. The seed serves the bootstrap too.
     replicates
-        Bootstrap the first model this many times.
+        Bootstrap the first model this many times. With 0, no model is bootstrapped unasked.
     **selection
         The options of `EventSelector`, such as ``min_frequency`` and ``keep``.
     """
-
-    method = Choice(lambda _, value: options.choice("method", value, [*_METHODS]))
-    score = Choice(lambda _, value: options.choice("score", value, ["bic", "aic"]))
-    resamples = Choice(lambda _, value: options.whole("resamples", value, 0, MAX_RESAMPLES))
-    alpha = Choice(lambda _, value: check_alpha(value))
-    search = Choice(lambda _, value: options.choice("search", value, SEARCHES))
-    shrinkage = Choice(lambda _, value: options.fraction("shrinkage", value))
-    seed = Choice(lambda _, value: options.whole("seed", value, 0))
 
     _GUARDED = ("bootstrap",)
 
@@ -84,21 +75,25 @@ class Workbench(Editor):
         cohort: Cohort | None = None,
         hypotheses: Hypotheses = (),
         *,
-        method: Literal["capri", "caprese", "oncotree"] = "capri",
-        score: Literal["bic", "aic"] = "bic",
+        method: str = "capri",
+        score: Literal["bic", "aic", "bde"] = "bic",
         resamples: int = 100,
         alpha: float = 0.05,
         search: Literal["auto", "exact", "hill_climb", "tabu"] = "auto",
         shrinkage: float = 0.5,
+        penalty: float = 2.0,
+        false_positive_rate: float | None = None,
+        false_negative_rate: float | None = None,
         seed: int = 0,
-        replicates: int = 0,
+        replicates: int | None = None,
         **selection: Any,
     ) -> None:
         if cohort is not None:
             table_of(cohort)
         elif hypotheses or selection or replicates:
             raise TroncoError("Hypotheses, a selection and replicates need a cohort.")
-        replicates = options.whole("replicates", replicates, 0, MAX_REPLICATES)
+        if replicates is not None:
+            options.whole("replicates", replicates, 0, MAX_REPLICATES)
         known = [*options.defaults(EventSelector), *options.defaults(Workbench)]
         for name in selection.keys() - known:
             raise TroncoError(f"Workbench has no option {name!r}. {suggestion(name, known)}")
@@ -109,17 +104,21 @@ class Workbench(Editor):
         self._model: Model | None = None
         self._notice = ("note", "")
         self._progress: tuple[int, int] | None = None
-        self._tab, self._kind, self._replicates = "Events", "nonparametric", replicates or 200
+        self._tab, self._kind, self._replicates = "Events", "nonparametric", replicates or 1000
+        self._automatic, self._asked = replicates is None, False
         with self._building():
             self._assemble()
             if cohort is not None:
                 self._take(cohort, hypotheses, selection)
             self._choose(
                 method=method, score=score, resamples=resamples, alpha=alpha,
-                search=search, shrinkage=shrinkage, seed=seed,
+                search=search, shrinkage=shrinkage, penalty=penalty, seed=seed,
+                false_positive_rate=false_positive_rate, false_negative_rate=false_negative_rate,
             )  # fmt: skip
             if replicates and self._model is not None:
                 self._settle(bootstrap(self._model, replicates, seed=self.seed))
+            self._automatic = replicates != 0
+            self._draw()
 
     @property
     def selector(self) -> EventSelector:
@@ -142,12 +141,17 @@ class Workbench(Editor):
         self._beacon.observe(self._views_changed, "views")
         self._pane = GraphPane(self._beacon, self._turn, isolated=False)
         self._opener = Opener(self._turn, self._opened, self._annotated)
-        self._tabs, self._settings = self._panel(), self._panel()
+        self._tabs, self._method_panel = self._panel(), self._panel()
         self._runner, self._notices = self._panel(), self._panel("tn-notices")
         self._side, self._main = box("tn-side"), box("tn-main")
         self._body = box("tn-body", self._side, self._main, across=True)
         self._own(
-            self._opener.panel, self._tabs, self._settings, self._runner, self._notices, self._body
+            self._opener.panel,
+            self._tabs,
+            self._method_panel,
+            self._runner,
+            self._notices,
+            self._body,
         )
         self._closers += [
             self._pane.close,
@@ -172,7 +176,7 @@ class Workbench(Editor):
             self._opener.panel,
             selector._controls,
             composer._controls,
-            self._settings,
+            self._method_panel,
         )
         self._main.children = (
             composer._canvas, self._runner, selector._notices, self._notices,
@@ -197,7 +201,7 @@ class Workbench(Editor):
         self._reading, self._tab = lines, "Data" if self._opener.has_warnings else "Events"
         threshold = None if saved or hypotheses else starting_threshold(table_of(cohort))
         self._take(cohort, hypotheses, {"min_frequency": threshold})
-        self._choose(**(saved.settings if saved else {}))
+        self._choose(**(dict.fromkeys(RATES) | saved.settings if saved else {}))
         if saved is not None:  # as it was saved, with its confidence
             self._jobs.cancel()
             self._settle(saved)
@@ -229,13 +233,14 @@ class Workbench(Editor):
     def _views_changed(self, change: Any) -> None:
         """Running the cell again removes the view, and with it the only way to cancel."""
         with self._turn.lock:
-            if change.new == 0 and self._progress is not None:
+            if change.new == 0 and self._progress is not None and self._asked:
                 self._cancel()
                 self._draw()
 
     def _cancel(self) -> None:
         self._jobs.cancel()
         self._progress, self._notice = None, ("note", "The bootstrap was cancelled.")
+        self._pane.show(self._model)
 
     def _bring_back(self, names: list[str]) -> None:
         selector, table = self._selector, table_of(self._cohort)
@@ -247,23 +252,17 @@ class Workbench(Editor):
                 "Pinned, but still left out by the kinds, a merge, or being constant."
             )
 
-    def _options(self) -> dict[str, Any]:
-        """The method's options that differ from its defaults."""
-        defaults = options.defaults(_METHODS[self.method])
-        return {
-            name: getattr(self, name) for name in defaults if getattr(self, name) != defaults[name]
-        }
-
     def _evaluate(self) -> None:
         if not self._is_open:
             self._publish(None, code.nothing("No cohort is open yet."))
             return
-        cohort, method, chosen = self._selector.value, _METHODS[self.method], self._options()
-        tested = [list(self._composer.value)] if method is capri else []
+        cohort, method, chosen = self._selector.value, METHODS[self.method], self._options()
+        tested = [list(self._composer.value)] if self.method == "capri" else []
         if self._inputs == (inputs := (cohort, tested, method, chosen)):
             self._announce()  # the same model by other choices: its confidence still stands
             return
-        self._inputs, self._model, interrupted, self._progress = inputs, None, self._progress, None
+        interrupted, wait = self._progress and self._asked, not self._turn.by_user
+        self._inputs, self._model, self._progress = inputs, None, None
         self._jobs.cancel()
         self._notice = ("note", "" if cohort is None else "Inferring…")
 
@@ -271,10 +270,13 @@ class Workbench(Editor):
             with collecting_warnings():  # the selector points out the same events, with a remedy
                 return method(cohort, *tested, **chosen)
 
+        def inferred(outcome: Model | Exception) -> None:
+            self._settle(outcome)
+            self._bootstrap_if_small(wait=wait)
+            self._draw()
+
         if cohort is not None:
-            self._jobs.start(
-                infer, self._settle, patience=PATIENCE_SECONDS if self._turn.by_user else None
-            )
+            self._jobs.start(infer, inferred, patience=None if wait else PATIENCE_SECONDS)
         if self._model is None:
             self._pane.show(None)
             self._announce()
@@ -286,9 +288,9 @@ class Workbench(Editor):
         self._progress = None
         if isinstance(outcome, Model):
             self._model, self._notice = outcome, ("note", "")
-            self._pane.show(outcome)
         else:
             self._notice = ("error", describe(outcome))
+        self._pane.show(self._model)
         self._draw()
         self._announce()
 
@@ -320,7 +322,6 @@ class Workbench(Editor):
         ]
         if self._kind == "statistical" and not (self.method == "capri" and self.resamples):
             self._kind = "nonparametric"
-        settings = {name: getattr(self, name) for name in ("method", "score", "search", *_NUMBERS)}
         self._header.show(
             ui.heading(
                 self._cohort.title or "Workbench", summary(fitted_of(model)) if model else ""
@@ -329,17 +330,27 @@ class Workbench(Editor):
         self._fill(
             (self._notices, notices),
             (self._tabs, [view.tabs(self._tab)]),
-            (self._settings, view.method(settings, self._kind)),
+            (
+                self._method_panel,
+                view.method(self._settings(), self._kind, automatic=self._automatic),
+            ),
             (
                 self._runner,
-                [view.bootstrap(self._replicates, self._progress, possible=model is not None)],
+                [
+                    view.bootstrap(
+                        self._replicates,
+                        self._progress,
+                        asked=self._asked,
+                        possible=model is not None,
+                    )
+                ],
             ),
         )
         shown = {
             self._opener.panel: self._tab == "Data",
             selector._controls: self._tab == "Events",
             composer._controls: self._tab == "Hypotheses",
-            self._settings: self._tab == "Method",
+            self._method_panel: self._tab == "Method",
             selector._canvas: self._tab != "Hypotheses",
             composer._canvas: self._tab == "Hypotheses",
         }
@@ -358,13 +369,6 @@ class Workbench(Editor):
         name, make = DOWNLOADS[what]
         return {"download": name, "bytes": make(self._model)}
 
-    def _on_word(self, name: str, value: str) -> None:
-        setattr(self, name, value)
-
-    def _on_number(self, name: str, text: str) -> None:
-        what, high, whole = _NUMBERS[name]
-        setattr(self, name, to_number(what, text, 0, high, whole=whole))
-
     def _on_kind(self, _: None, kind: str) -> None:
         self._kind = kind
 
@@ -372,31 +376,50 @@ class Workbench(Editor):
         self._replicates = to_number("Replicates", text, 1, MAX_REPLICATES, whole=True)
 
     def _on_bootstrap(self, *_: object) -> None:
-        if self._progress is not None:
+        if self._progress is not None and self._asked:
             self._cancel()
             return
         if (model := self._model) is None:
             raise TroncoError("There is no model to bootstrap.")
-        chosen: dict[str, Any] = {
-            "replicates": self._replicates,
-            "kind": self._kind,
-            "seed": self.seed,
-        }
-        self._progress, self._notice = (0, self._replicates), ("note", "")
+        self._bootstrap(model, self._replicates, self._kind)
+
+    def _on_automatic(self, _: None, wanted: bool) -> None:
+        self._automatic = wanted
+        self._bootstrap_if_small()
+
+    def _bootstrap_if_small(self, *, wait: bool = False) -> None:
+        if self._automatic and self._model is not None and self._progress is None:
+            fitted = fitted_of(self._model)
+            few = len(fitted.nodes.labels) <= SMALL_NODES.get(self.method, 40)
+            if few and fitted.samples <= SMALL_SAMPLES and not fitted.tallies:
+                self._bootstrap(
+                    self._model, AUTOMATIC_REPLICATES, "nonparametric", asked=False, wait=wait
+                )
+
+    def _bootstrap(
+        self, model: Model, replicates: int, kind: str, *, asked: bool = True, wait: bool = False
+    ) -> None:
+        """In the background, showing the confidence so far, unless it is waited for."""
+        run = Run(fitted_of(model), kind, self.seed, {})
+        self._progress, self._asked, self._notice = (0, replicates), asked, ("note", "")
 
         def work(check: Callable[[], None]) -> Model:
+            time.sleep(0 if asked or wait else PAUSE_SECONDS)
             due = 0.0
 
             def progress(done: int, total: int) -> None:
                 nonlocal due
                 check()
-                if time.monotonic() > due:
+                if time.monotonic() > due and not wait:
                     with self._turn.lock:
                         check()
                         self._progress = done, total
+                        if done >= FIRST_SHOWN:
+                            self._pane.show(run.model())
                         self._draw()
                     due = time.monotonic() + PROGRESS_SECONDS
 
-            return bootstrap(model, progress=progress, **chosen)
+            run.go(replicates, n_jobs=None if asked else 1, client=None, progress=progress)
+            return run.model()
 
-        self._jobs.start(work, self._settle, patience=0)
+        self._jobs.start(work, self._settle, patience=None if wait else 0)

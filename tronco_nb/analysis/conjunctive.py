@@ -1,6 +1,6 @@
-"""Drawing new samples from a fitted model, with measurement errors."""
+"""A fitted model read as a conjunctive network, and samples drawn from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -15,10 +15,17 @@ from tronco_nb.core.lifting import Nodes
 from tronco_nb.core.table import Matrix
 
 
-def _values(nodes: Nodes, events: NDArray[Any], node: int) -> Floats:
+def values_of(nodes: Nodes, events: NDArray[Any], node: int) -> Floats:
     """A node's column, given the events' columns: a hypothesis follows from its events."""
     formula = nodes.formulas.get(node, nodes.labels[node])
     return evaluate(formula, lambda label: events[:, nodes.positions[label]])
+
+
+def with_errors(
+    true: Matrix, noise: Floats, false_positive_rate: float, false_negative_rate: float
+) -> Matrix:
+    """`noise` holds a uniform number for each entry."""
+    return np.where(true, noise >= false_negative_rate, noise < false_positive_rate)
 
 
 @dataclass(frozen=True)
@@ -42,12 +49,18 @@ class Sampler:
         signal = 1 - false_positive_rate - false_negative_rate
         true = (nodes.matrix[rows] - false_positive_rate) / signal
         earlier = {e: {a for p in parents for a in nodes.atoms[p]} for e, parents in needs.items()}
-        steps = []
+        steps, rates = [], (false_positive_rate, false_negative_rate)
         for event in TopologicalSorter(earlier).static_order():
-            ready = repeats * np.prod([_values(nodes, true, p) for p in needs[event]], axis=0)
+            ready = repeats * np.prod([values_of(nodes, true, p) for p in needs[event]], axis=0)
             chance = ready @ true[:, event] / ready.sum() if ready.sum() > 0 else 0
+            if (own := fitted.fit.estimates) and own.rates == rates:
+                chance = own.probabilities[event]
             steps.append((event, needs[event], float(np.clip(chance, 0, 1))))
         return cls(nodes, steps, false_positive_rate, false_negative_rate)
+
+    def erring(self, **rates: Any) -> "Sampler":
+        """The same network, seen through other errors."""
+        return replace(self, **rates)
 
     def draw(self, samples: int, rng: np.random.Generator) -> Matrix:
         """A matrix with the model's nodes as columns."""
@@ -57,12 +70,10 @@ class Sampler:
         for event, parents, chance in self.steps:
             true[:, event] = luck[:, event] < chance
             for parent in parents:
-                true[:, event] &= _values(nodes, true, parent) > 0
-        seen: Matrix = np.where(
-            true, noise >= self.false_negative_rate, noise < self.false_positive_rate
-        )
+                true[:, event] &= values_of(nodes, true, parent) > 0
+        seen = with_errors(true, noise, self.false_positive_rate, self.false_negative_rate)
         for node in nodes.formulas:
-            seen[:, node] = _values(nodes, seen, node) > 0
+            seen[:, node] = values_of(nodes, seen, node) > 0
         return seen
 
 
@@ -72,7 +83,7 @@ def _needs(fitted: Fitted) -> dict[int, list[int]]:
     needs: dict[int, set[int]] = {e: set() for e in np.flatnonzero(~nodes.is_hypothesis).tolist()}
     unaltered = np.zeros((1, len(nodes.labels)))
     for node, parents in enumerate(fitted.parents):
-        if parents and _values(nodes, unaltered, node)[0]:
+        if parents and values_of(nodes, unaltered, node)[0]:
             raise TroncoError(
                 f"The model has an edge into {nodes.labels[node]!r}, which holds with no "
                 "alteration at all, so no progression can lead to it and none can be simulated. "

@@ -1,0 +1,162 @@
+"""The score of a column given its parents, for every search over parent sets."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tronco_nb.core.counts import BLOCK, Counts, Floats, Index, distinct_rows
+from tronco_nb.core.table import Matrix
+
+SCORE_TITLES = {"bic": "BIC", "aic": "AIC", "bde": "BDe"}
+
+_MANY_SAMPLES = 20_000
+"""From here on, reading each distinct row once beats a pass over all the bits for every cell."""
+
+
+class Families:
+    """Scores a column given others, with one free probability per pattern of the parents."""
+
+    def __init__(self, matrix: Matrix, score: str) -> None:
+        samples, columns = matrix.shape
+        self.matrix, self._bayesian = matrix, score == "bde"
+        self.penalty = {"bic": math.log(samples) / 2, "aic": 1.0}.get(score, 0.0)
+        self.words = -(-samples // 64)
+        packed = np.zeros((columns + 1, self.words * 8), dtype=np.uint8)
+        packed[:-1, : -(-samples // 8)] = np.packbits(matrix.T, axis=1)
+        packed[-1, : -(-samples // 8)] = np.packbits(np.ones(samples, dtype=bool))
+        self._rows = packed.view(np.uint64)
+        """A bit set of samples for each column, and a last one of all the samples."""
+        self._bits = np.ascontiguousarray(self._rows.T)
+        k = np.arange(samples + 1)
+        self._k_log_k = k * np.log(np.maximum(k, 1))
+        self._rising: dict[int, Floats] = {}
+        self.counts = np.bitwise_count(self._rows[:-1]).sum(axis=1, dtype=np.int64)
+        self.alone = self._fit(np.full(columns, samples), self.counts, 0)
+        """Each column's log-likelihood with no parents: minus its entropy, times the samples."""
+
+    def _fit(self, total: NDArray[Any], altered: NDArray[Any], size: int) -> Floats:
+        """Each cell's share of the log-likelihood, or for BDe of the marginal likelihood."""
+        outer = inner = self._k_log_k
+        if self._bayesian:
+            outer, inner = self._log_rising(size), self._log_rising(size + 1)
+        return np.asarray(inner.take(altered) + inner.take(total - altered) - outer.take(total))
+
+    def _log_rising(self, size: int) -> Floats:
+        """log Γ(k + a) − log Γ(a), where a is one imagined sample spread over 2^size cells."""
+        if size not in self._rising:
+            steps = np.log(np.arange(len(self.matrix)) + 0.5**size)
+            self._rising[size] = np.append(0, steps.cumsum())
+        return self._rising[size]
+
+    def cost(self, size: int) -> float:
+        return self.penalty * 2.0**size
+
+    def scores(self, child: int, parent_sets: Index) -> Floats:
+        """The penalised score of each row of `parent_sets`, all of one size, in one pass."""
+        count, size = parent_sets.shape
+        found = np.empty(count)
+        step = max(1, BLOCK // 8 // (self.words << size))
+        for start in range(0, count, step):
+            sets = parent_sets[start : start + step]
+            # One bit set of samples for each pattern of the parents, split parent by parent.
+            cells = np.empty((1 << size, self.words, len(sets)), dtype=np.uint64)
+            cells[0] = self._bits[:, -1:]
+            for level in range(size):
+                old, new = cells[: 1 << level], cells[1 << level : 2 << level]
+                np.bitwise_and(old, self._bits[:, sets[:, level]], out=new)
+                old ^= new
+            total = np.bitwise_count(cells).sum(axis=1, dtype=np.int32)
+            cells &= self._bits[:, child, None]
+            altered = np.bitwise_count(cells).sum(axis=1, dtype=np.int32)
+            found[start : start + step] = self._fit(total, altered, size).sum(axis=0)
+        return found - self.cost(size)
+
+    def score(self, child: int, parents: Sequence[int]) -> float:
+        cells = self._cells(parents)
+        total, altered = _sizes(cells), _sizes(cells & self._rows[child])
+        return float(self._fit(total, altered, len(parents)).sum()) - self.cost(len(parents))
+
+    def additions(self, child: int, parents: Sequence[int], candidates: Index) -> Floats:
+        """The score of these parents with each candidate in turn as one more."""
+        many = len(self.matrix) >= _MANY_SAMPLES
+        sizes, counts = (self._by_rows if many else self._by_bits)(child, parents, candidates)
+        size = len(parents) + 1
+        fit = self._fit(counts[0], counts[1], size)
+        fit += self._fit(sizes[0, :, None] - counts[0], sizes[1, :, None] - counts[1], size)
+        return np.asarray(fit.sum(axis=0) - self.cost(size))
+
+    def _cells(self, parents: Sequence[int]) -> NDArray[np.uint64]:
+        """A bit set of samples for each pattern of the parents that occurs."""
+        cells = self._rows[-1:]
+        for parent in parents:
+            inside = cells & self._rows[parent]
+            cells = np.concatenate([cells ^ inside, inside])
+            if len(cells) > 8:
+                cells = cells[cells.any(axis=1)]
+        return cells
+
+    def _by_bits(
+        self, child: int, parents: Sequence[int], candidates: Index
+    ) -> tuple[Counts, Counts]:
+        """The samples of each cell, and those with each candidate: in all, and with the child."""
+        cells = self._cells(parents)
+        cells = np.concatenate([cells, cells & self._rows[child]])
+        bits = self._bits[:, candidates]
+        counts = np.empty((len(cells), len(candidates)), dtype=np.int64)
+        step = max(1, BLOCK // 8 // max(1, bits.size))
+        for start in range(0, len(cells), step):
+            part = slice(start, start + step)
+            counts[part] = np.bitwise_count(cells[part, :, None] & bits).sum(axis=1, dtype=np.int32)
+        return _sizes(cells).reshape(2, -1), counts.reshape(2, len(cells) // 2, -1)
+
+    @cached_property
+    def _distinct(self) -> tuple[NDArray[np.uint8], Any, Matrix]:
+        """The distinct rows by column, their sparse counts, and which columns those negate."""
+        from scipy.sparse import csr_array
+
+        rows, repeats = distinct_rows(self.matrix)
+        common = 2 * self.counts > len(self.matrix)
+        values = self.matrix[rows]
+        # With a last column of ones, which counts the samples of a cell.
+        row, column = np.nonzero(np.column_stack([values ^ common, repeats > 0]))
+        weights = repeats[row].astype(np.int32)
+        shape = len(rows), len(common) + 1
+        sparse = csr_array((weights, (row.astype(np.int32), column.astype(np.int32))), shape)
+        return np.ascontiguousarray(values.T).view(np.uint8), sparse, common
+
+    def _by_rows(
+        self, child: int, parents: Sequence[int], candidates: Index
+    ) -> tuple[Counts, Counts]:
+        from scipy.sparse import csr_array
+
+        columns, sparse, common = self._distinct
+        cell: Any = np.zeros(columns.shape[1], dtype=np.uint16 if len(parents) < 16 else np.uint32)
+        for node in (child, *parents):
+            cell += cell
+            cell += columns[node] ^ np.uint8(common[node])
+        # Cell 0, of every column's usual value, is the largest. It is what the others leave.
+        rows = np.flatnonzero(cell).astype(np.int32)
+        cell, cells = cell[rows], 2 << len(parents)
+        starts = np.append(0, np.bincount(cell, minlength=cells).cumsum()).astype(np.int32)
+        members = np.ones(len(rows), dtype=np.int32), rows[np.argsort(cell, kind="stable")], starts
+        table = (csr_array(members, (cells, sparse.shape[0])) @ sparse).toarray().astype(np.int64)
+        totals = np.where(common, len(self.matrix) - self.counts, self.counts)
+        table[0] = np.append(totals, len(self.matrix)) - table.sum(axis=0)
+        table = table[:, np.append(candidates, -1)].reshape(2, cells // 2, -1)
+        # Scores do not change when a column is negated, so none need be turned back.
+        table[0] += table[1]
+        return table[:, :, -1], table[:, :, :-1]
+
+    def ceiling(self, child: int, candidates: Sequence[int]) -> float:
+        """The log-likelihood given all the candidates, which no subset of them can beat."""
+        _, without = distinct_rows(self.matrix[:, list(candidates)])
+        _, with_child = distinct_rows(self.matrix[:, [*candidates, child]])
+        return float(self._k_log_k[with_child].sum() - self._k_log_k[without].sum())
+
+
+def _sizes(cells: NDArray[np.uint64]) -> Counts:
+    return np.asarray(np.bitwise_count(cells).sum(axis=1, dtype=np.int64))

@@ -1,0 +1,95 @@
+"""Hill climbing over whole graphs, for candidate edges that may form cycles."""
+
+from collections import deque
+
+import numpy as np
+
+from tronco_nb.core.counts import Floats
+from tronco_nb.core.families import Families
+from tronco_nb.core.table import Matrix
+from tronco_nb.inference.search import TOLERANCE
+
+MAX_PARENTS = 12
+"""BIC never affords so many below millions of samples. BDe would, on clean data."""
+
+
+def reachable(edges: Matrix) -> Matrix:
+    """Whether a path, perhaps of no edges, leads from row to column."""
+    reach = edges | np.eye(len(edges), dtype=bool)
+    while True:
+        numbers = reach.astype(np.float32)
+        if np.array_equal(longer := numbers @ numbers > 0, reach):
+            return reach
+        reach = longer
+
+
+def best_graph(families: Families, allowed: Matrix, *, tabu_steps: int = 0) -> Matrix:
+    """Add, drop or reverse the edge that gains most, until none gains. Ties go to the labels.
+
+    With `tabu_steps`, go on that far past the best graph, not touching the pairs just changed.
+    """
+    graph = _Graph(families, allowed)
+    best, since_best, stale = graph.edges.copy(), 0.0, 0
+    recent: deque[tuple[int, int]] = deque(maxlen=tabu_steps)
+    while True:
+        gains = graph.moves()
+        for a, b in recent:
+            pair = gains[:, [a, b], [b, a]]
+            gains[:, [a, b], [b, a]] = np.where(since_best + pair > TOLERANCE, pair, -np.inf)
+        top = float(gains.max())
+        improves = since_best + top > TOLERANCE
+        if top == -np.inf or (not improves and stale == tabu_steps):
+            return best
+        first = int(np.argmax(gains >= top - TOLERANCE))
+        reverse, source, target = map(int, np.unravel_index(first, gains.shape))
+        graph.toggle(source, target)
+        if reverse:
+            graph.toggle(target, source)
+        if improves:
+            best, since_best, stale = graph.edges.copy(), 0.0, 0
+            recent.clear()
+        else:
+            since_best, stale = since_best + top, stale + 1
+            recent.append((source, target))
+
+
+class _Graph:
+    def __init__(self, families: Families, allowed: Matrix) -> None:
+        self._families, self._allowed = families, allowed
+        self.edges = np.zeros_like(allowed)
+        self._reach = reachable(self.edges)
+        self._known: dict[tuple[int, ...], Floats] = {}
+        self._gains = np.column_stack([self._toggles(child) for child in range(len(allowed))])
+
+    def _toggles(self, child: int) -> Floats:
+        """What the child's score gains if each other node joins or leaves its parents."""
+        families, has = self._families, self.edges[:, child]
+        parents = np.flatnonzero(has).tolist()
+        if (key := (child, *parents)) not in self._known:
+            scores, own = np.full(len(has), -np.inf), families.score(child, parents)
+            others = np.flatnonzero(self._allowed[:, child] & ~has)
+            if len(others) and len(parents) < MAX_PARENTS:
+                scores[others] = families.additions(child, parents, others)
+            for parent in parents:
+                scores[parent] = families.score(child, [p for p in parents if p != parent])
+            self._known[key] = scores - own
+        return self._known[key]
+
+    def moves(self) -> Floats:
+        """The gain of adding or dropping each edge, and of reversing it; -inf for a cycle."""
+        gains = np.full((2, *self.edges.shape), -np.inf)
+        gains[0] = np.where(self._reach.T, -np.inf, self._gains)
+        sources, targets = np.nonzero(self.edges & self._allowed.T)
+        # Reversing closes a cycle if another child of the source leads to the target.
+        free = (self.edges[sources] & self._reach.T[targets]).sum(axis=1) == 1
+        sources, targets = sources[free], targets[free]
+        gains[1, sources, targets] = self._gains[sources, targets] + self._gains[targets, sources]
+        return gains
+
+    def toggle(self, source: int, target: int) -> None:
+        self.edges[source, target] ^= True
+        if self.edges[source, target]:
+            self._reach[self._reach[:, source]] |= self._reach[target]
+        else:
+            self._reach = reachable(self.edges)
+        self._gains[:, target] = self._toggles(target)
