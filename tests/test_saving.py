@@ -127,6 +127,6 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", full_disk)
     with refused("No space left"):
         tn.save(annotated(), path)
-    with refused("Only a Cohort or a Model"):
+    with refused("Only a Cohort, a Model or"):
         tn.save(path, chain())
     assert (tn.load(path), list(tmp_path.iterdir())) == (chain(), [path])

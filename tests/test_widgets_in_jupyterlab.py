@@ -256,3 +256,16 @@ def test_a_file_goes_in_and_results_come_out(lab, tmp_path):
     assert [image.evaluate("e => e.naturalWidth") > 400 for image in page.locator("img").all()] == [
         True
     ] * 2
+
+
+def test_a_causal_network_by_mouse(lab):
+    cell = (
+        "import tronco_nb as tn\nnetwork = tn.discrimination.learn(tn.datasets.berkeley())\nnetwork"
+    )
+    page = lab.run("network.ipynb", [cell], height=1300)
+    app = page.locator(".tn-app")
+    app.get_by_label("Add a group…").select_option("sex:female")
+    expect(app.locator(".tn-scores")).to_contain_text("Discrimination1.00")
+    app.get_by_label("Add a mediator…").select_option("department")
+    expect(app.locator(".tn-scores")).to_contain_text("Negative explained100%")
+    expect(app.locator(".tn-code")).to_contain_text('network.subgroup(["sex:female"], mediators=')

@@ -10,7 +10,7 @@ True
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from tronco_nb import datasets, pipeline, simulate
+from tronco_nb import datasets, discrimination, pipeline, simulate
 from tronco_nb.analysis.bootstrap import bootstrap
 from tronco_nb.analysis.clonal_tree import ClonalTree, clonal_tree
 from tronco_nb.analysis.comparison import Comparison, compare
@@ -73,6 +73,7 @@ __all__ = [
     "compare",
     "cross_validate",
     "datasets",
+    "discrimination",
     "edmonds",
     "fetch_cbioportal",
     "gene_hypotheses",

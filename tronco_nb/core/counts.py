@@ -24,8 +24,14 @@ def as_numbers(matrix: NDArray[Any], samples: int) -> NDArray[np.floating[Any]]:
 
 def joint_counts(matrix: Matrix) -> Counts:
     """How many samples have both of each pair of columns. The diagonal counts each alone."""
-    numbers = as_numbers(matrix, len(matrix))
-    return (numbers.T @ numbers).astype(np.int64)
+    joint, rows = (
+        np.zeros((matrix.shape[1],) * 2, dtype=np.int64),
+        8 * BLOCK // max(1, matrix.shape[1]),
+    )
+    for start in range(0, len(matrix), rows):
+        numbers = matrix[start : start + rows].astype(np.float32)  # exact, for so few rows
+        joint += (numbers.T @ numbers).astype(np.int64)
+    return joint
 
 
 def distinct_rows(matrix: Matrix) -> tuple[Index, Index]:

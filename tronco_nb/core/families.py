@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tronco_nb.core.counts import BLOCK, Counts, Floats, Index, distinct_rows
+from tronco_nb.core.row_counts import RowCounts
 from tronco_nb.core.table import Matrix
 
 SCORE_TITLES = {"bic": "BIC", "aic": "AIC", "bde": "BDe"}
 
 _MANY_SAMPLES = 20_000
-"""From here on, reading each distinct row once beats a pass over all the bits for every cell."""
+"""From here on, reading a few of the rows beats a pass over all the bits for every cell."""
 
 
 class Families:
@@ -114,40 +115,14 @@ class Families:
         return _sizes(cells).reshape(2, -1), counts.reshape(2, len(cells) // 2, -1)
 
     @cached_property
-    def _distinct(self) -> tuple[NDArray[np.uint8], Any, Matrix]:
-        """The distinct rows by column, their sparse counts, and which columns those negate."""
-        from scipy.sparse import csr_array
-
-        rows, repeats = distinct_rows(self.matrix)
-        common = 2 * self.counts > len(self.matrix)
-        values = self.matrix[rows]
-        # With a last column of ones, which counts the samples of a cell.
-        row, column = np.nonzero(np.column_stack([values ^ common, repeats > 0]))
-        weights = repeats[row].astype(np.int32)
-        shape = len(rows), len(common) + 1
-        sparse = csr_array((weights, (row.astype(np.int32), column.astype(np.int32))), shape)
-        return np.ascontiguousarray(values.T).view(np.uint8), sparse, common
+    def _row_counts(self) -> RowCounts:
+        return RowCounts(self.matrix, self.counts)
 
     def _by_rows(
         self, child: int, parents: Sequence[int], candidates: Index
     ) -> tuple[Counts, Counts]:
-        from scipy.sparse import csr_array
-
-        columns, sparse, common = self._distinct
-        cell: Any = np.zeros(columns.shape[1], dtype=np.uint16 if len(parents) < 16 else np.uint32)
-        for node in (child, *parents):
-            cell += cell
-            cell += columns[node] ^ np.uint8(common[node])
-        # Cell 0, of every column's usual value, is the largest. It is what the others leave.
-        rows = np.flatnonzero(cell).astype(np.int32)
-        cell, cells = cell[rows], 2 << len(parents)
-        starts = np.append(0, np.bincount(cell, minlength=cells).cumsum()).astype(np.int32)
-        members = np.ones(len(rows), dtype=np.int32), rows[np.argsort(cell, kind="stable")], starts
-        table = (csr_array(members, (cells, sparse.shape[0])) @ sparse).toarray().astype(np.int64)
-        totals = np.where(common, len(self.matrix) - self.counts, self.counts)
-        table[0] = np.append(totals, len(self.matrix)) - table.sum(axis=0)
-        table = table[:, np.append(candidates, -1)].reshape(2, cells // 2, -1)
-        # Scores do not change when a column is negated, so none need be turned back.
+        table = self._row_counts.table(child, parents)
+        table = table[:, table[:, :, -1].any(axis=0)][:, :, np.append(candidates, -1)]
         table[0] += table[1]
         return table[:, :, -1], table[:, :, :-1]
 

@@ -1,11 +1,22 @@
-"""Example cohorts.
+"""Example data.
 
-`lung` is bundled. The others are downloaded on first use, checked by SHA-256 and cached. The
-folder named by ``TRONCO_NB_DATA`` is looked in first, and ``TRONCO_NB_OFFLINE=1`` forbids
-downloads.
+`lung` and the three tables of decisions are bundled. The others are downloaded on first use,
+checked by SHA-256 and cached. The folder named by ``TRONCO_NB_DATA`` is looked in first, and
+``TRONCO_NB_OFFLINE=1`` forbids downloads.
 """
 
+from tronco_nb.datasets.decision_tables import adult, berkeley, german_credit
 from tronco_nb.datasets.studies import acml, lung, ovarian, renal
 from tronco_nb.datasets.tcga_colorectal import colorectal, colorectal_groups
 
-__all__ = ["acml", "colorectal", "colorectal_groups", "lung", "ovarian", "renal"]
+__all__ = [
+    "acml",
+    "adult",
+    "berkeley",
+    "colorectal",
+    "colorectal_groups",
+    "german_credit",
+    "lung",
+    "ovarian",
+    "renal",
+]

@@ -57,8 +57,10 @@ class _Graph:
     def __init__(self, families: Families, allowed: Matrix) -> None:
         self._families, self._allowed = families, allowed
         self.edges = np.zeros_like(allowed)
-        self._reach = reachable(self.edges)
+        self._below = np.eye(len(allowed), dtype=bool)
+        """Whether the row is the column, or descends from it."""
         self._known: dict[tuple[int, ...], Floats] = {}
+        self._moves = np.empty((2, *allowed.shape))
         self._gains = np.column_stack([self._toggles(child) for child in range(len(allowed))])
 
     def _toggles(self, child: int) -> Floats:
@@ -77,11 +79,15 @@ class _Graph:
 
     def moves(self) -> Floats:
         """The gain of adding or dropping each edge, and of reversing it; -inf for a cycle."""
-        gains = np.full((2, *self.edges.shape), -np.inf)
-        gains[0] = np.where(self._reach.T, -np.inf, self._gains)
-        sources, targets = np.nonzero(self.edges & self._allowed.T)
+        gains = self._moves
+        gains[1] = -np.inf
+        gains[0] = self._gains
+        np.putmask(gains[0], self._below, -np.inf)
+        sources, targets = np.divmod(np.flatnonzero(self.edges), len(self.edges))
+        possible = self._allowed[targets, sources]
+        sources, targets = sources[possible], targets[possible]
         # Reversing closes a cycle if another child of the source leads to the target.
-        free = (self.edges[sources] & self._reach.T[targets]).sum(axis=1) == 1
+        free = np.count_nonzero(self.edges[sources] & self._below[targets], axis=1) == 1
         sources, targets = sources[free], targets[free]
         gains[1, sources, targets] = self._gains[sources, targets] + self._gains[targets, sources]
         return gains
@@ -89,7 +95,7 @@ class _Graph:
     def toggle(self, source: int, target: int) -> None:
         self.edges[source, target] ^= True
         if self.edges[source, target]:
-            self._reach[self._reach[:, source]] |= self._reach[target]
+            self._below[self._below[:, target]] |= self._below[source]
         else:
-            self._reach = reachable(self.edges)
+            self._below = reachable(self.edges.T.copy())
         self._gains[:, target] = self._toggles(target)

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from tronco_nb.core.causal_network import CausalNetwork
 from tronco_nb.core.files import FilePath, target_of, write_whole
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.io.writers import DELIMITERS, delimited
@@ -15,8 +16,8 @@ from tronco_nb.render.numbers import percent
 ENDINGS = (".graphml", ".cyjs", ".json", ".dot", ".gv", *DELIMITERS)
 
 
-def write_graph(model: Model, path: FilePath) -> None:
-    """Write a model with its statistics, in the form that the ending of `path` names.
+def write_graph(model: Model | CausalNetwork, path: FilePath) -> None:
+    """Write a model or a causal network with its statistics, in the form that `path` ends in.
 
     ``.graphml`` for GraphML, ``.cyjs`` or ``.json`` for Cytoscape, ``.dot`` or ``.gv`` for
     Graphviz, and ``.csv`` or ``.tsv`` for the table of edges.
@@ -25,10 +26,10 @@ def write_graph(model: Model, path: FilePath) -> None:
     write_whole(target, graph_bytes(model, target.suffix.lower()))
 
 
-def graph_bytes(model: Model, ending: str) -> bytes:
+def graph_bytes(model: Model | CausalNetwork, ending: str) -> bytes:
     import networkx as nx
 
-    table = fitted_of(model).table
+    colors = {} if isinstance(model, CausalNetwork) else fitted_of(model).table.colors
     if ending in DELIMITERS:
         edges = model.edges
         rows = [
@@ -38,7 +39,7 @@ def graph_bytes(model: Model, ending: str) -> bytes:
     graph: Any = model.to_networkx()
     for _, about in graph.nodes(data=True):
         if "gene" in about:
-            about["color"] = table.colors[about.get("kind", "")]
+            about["color"] = colors[about.get("kind", "")]
     if ending == ".graphml":
         return legal(
             "\n".join(

@@ -4,6 +4,8 @@ from importlib.metadata import version
 
 import pandas as pd
 
+from tronco_nb.core import causal_view
+from tronco_nb.core.causal_network import CausalNetwork
 from tronco_nb.core.families import SCORE_TITLES
 from tronco_nb.core.files import FilePath, target_of, write_whole
 from tronco_nb.core.model import Model, fitted_of
@@ -29,9 +31,13 @@ _CAUTION = (
     "The overlap p-value is not corrected for the number of pairs. The temporal and raising "
     "p-values shrink with the number of resamples, not with the evidence."
 )
+_NETWORK_CAUTION = (
+    "A score says which decision a group's paths lead to, not how large the effect is, nor that it "
+    "is unjust. It depends on the levels, the bins and the attributes that were recorded."
+)
 
 
-def write_report(model: Model, path: FilePath) -> None:
+def write_report(model: Model | CausalNetwork, path: FilePath) -> None:
     """Write an analysis as one HTML file that needs nothing else. It names no sample."""
     write_whole(target_of(path, [".html", ".htm"]), report_bytes(model))
 
@@ -51,7 +57,23 @@ def _table(frame: pd.DataFrame) -> str:
     return f"<table><tr>{head}</tr>\n{body}</table>{cut}" if len(frame) else "<p>None.</p>"
 
 
-def report_bytes(model: Model) -> bytes:
+def _network_report(network: CausalNetwork) -> bytes:
+    settings = {**network.settings, "program": f"tronco_nb {version('tronco_nb')}"}
+    settings["levels"] = "; then ".join(map(", ".join, settings["levels"]))
+    scores = network.scores.sort_values(["discrimination", "count"], ascending=False)
+    sections = {
+        "Network": network.plot()._repr_html_(),
+        "Groups": f"{_table(scores)}<p>{_NETWORK_CAUTION}</p>",
+        "Individuals": network.plot_individuals()._repr_html_(),
+        "Edges": _table(network.edges),
+        "Settings": _table(pd.DataFrame(settings.items(), columns=["setting", "value"])),
+    }
+    return _page(network._data.title or "Causal network", causal_view.summary(network), sections)
+
+
+def report_bytes(model: Model | CausalNetwork) -> bytes:
+    if isinstance(model, CausalNetwork):
+        return _network_report(model)
     fitted, cohort = fitted_of(model), model.cohort
 
     def limit(names: tuple[str, ...] | None) -> str:
@@ -86,12 +108,16 @@ def report_bytes(model: Model) -> bytes:
         "Hypotheses": _table(hypotheses),
         "Settings": _table(pd.DataFrame(listed, columns=["setting", "value"], dtype=object)),
     }
-    title = plain(cohort.title or "Progression model")
+    return _page(cohort.title or "Progression model", summary(fitted), sections)
+
+
+def _page(heading: str, subtitle: str, sections: dict[str, str]) -> bytes:
+    title = plain(heading)
     body = "\n".join(
         f"<h2>{name}</h2>\n<section>{html}</section>" for name, html in sections.items()
     )
     return (
         f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{title}</title>\n'
         f'<meta name="viewport" content="width=device-width">\n<style>{_STYLE}</style>\n'
-        f"<h1>{title}</h1>\n<p>{plain(summary(fitted))}</p>\n{body}\n</html>\n"
+        f"<h1>{title}</h1>\n<p>{plain(subtitle)}</p>\n{body}\n</html>\n"
     ).encode()

@@ -49,3 +49,9 @@ def decode_column(saved: dict[str, Any]) -> pd.Series:
     elif dtype.kind in "Mm":
         values = [(pd.Timestamp if dtype.kind == "M" else pd.Timedelta)(v or "NaT") for v in values]
     return pd.Series(values, dtype=dtype)
+
+
+def texts_of(values: Any) -> tuple[str, ...]:
+    if isinstance(values, str) or not all(isinstance(value, str) for value in values):
+        raise TypeError("a name is not text")
+    return tuple(values)

@@ -1,4 +1,4 @@
-"""Cohorts and models as gzipped JSON. The format, in docs/formats.md, is kept for good."""
+"""Saved values, as gzipped JSON. The format, in docs/formats.md, is kept for good."""
 
 import gzip
 import json
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from tronco_nb.core import options
+from tronco_nb.core.causal_network import CausalNetwork
 from tronco_nb.core.cohort import Cohort, table_of
 from tronco_nb.core.counts import Floats
 from tronco_nb.core.errors import TroncoError
@@ -28,7 +29,8 @@ from tronco_nb.core.hypothesis import Hypothesis
 from tronco_nb.core.lifting import lift
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.table import EventTable
-from tronco_nb.io.saved_columns import decode_column, encode_column
+from tronco_nb.io.saved_columns import decode_column, encode_column, texts_of
+from tronco_nb.io.saved_network import decode_network, encode_network
 from tronco_nb.io.source import Source, name_of, read_whole
 from tronco_nb.io.table import check_cells
 from tronco_nb.render.palette import is_hex
@@ -56,9 +58,10 @@ _LETTERS = {
 _MATRICES = ("weight", "p_temporal", "p_raising")
 
 
-def save(value: Cohort | Model, path: FilePath) -> None:
-    """Save a cohort, or a model with its cohort, hypotheses, settings and bootstraps.
+def save(value: Cohort | Model | CausalNetwork, path: FilePath) -> None:
+    """Save a cohort, a model or a causal network, whole.
 
+    A model keeps its cohort, hypotheses, settings and bootstraps, and a network its rows.
     The usual ending is ``.tronco``. The file holds data only, and every later release reads it.
     An older file at `path` is replaced only once the new one is whole.
     """
@@ -67,7 +70,7 @@ def save(value: Cohort | Model, path: FilePath) -> None:
 
 
 def load(source: Source) -> Any:
-    """The `Cohort` or `Model` that `save` wrote. A model is not inferred again."""
+    """The value that `save` wrote. Nothing is inferred again."""
     name, content = name_of(source), read_whole(source)
     try:
         saved = json.loads(content)
@@ -84,17 +87,24 @@ def load(source: Source) -> Any:
         )
     try:
         options.whole("version", saved["version"], 1)
+        if "network" in saved:
+            return decode_network(name, saved["network"])
         table = _table(name, saved["cohort"])
         return Model(_fitted(table, saved["model"])) if "model" in saved else Cohort(table)
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise TroncoError(f"{name} is damaged ({type(error).__name__}: {error}).") from error
 
 
-def saved_bytes(value: Cohort | Model) -> bytes:
-    if not isinstance(value, Cohort | Model):
-        raise TroncoError(f"Only a Cohort or a Model can be saved, not a {type(value).__name__}.")
+def saved_bytes(value: Cohort | Model | CausalNetwork) -> bytes:
+    if not isinstance(value, Cohort | Model | CausalNetwork):
+        raise TroncoError(
+            f"Only a Cohort, a Model or a CausalNetwork can be saved, not a {type(value).__name__}."
+        )
     saved: dict[str, Any] = {"format": FORMAT, "version": VERSION}
-    saved["cohort"] = _cohort(table_of(value.cohort if isinstance(value, Model) else value))
+    if isinstance(value, CausalNetwork):
+        saved["network"] = encode_network(value)
+    else:
+        saved["cohort"] = _cohort(table_of(value.cohort if isinstance(value, Model) else value))
     if isinstance(value, Model):
         saved["model"] = _model(fitted_of(value))
     return gzip.compress(
@@ -117,14 +127,8 @@ def _cohort(table: EventTable) -> dict[str, Any]:
     }
 
 
-def _texts(values: Any) -> tuple[str, ...]:
-    if isinstance(values, str) or not all(isinstance(value, str) for value in values):
-        raise TypeError("a name is not text")
-    return tuple(values)
-
-
 def _table(name: str, saved: dict[str, Any]) -> EventTable:
-    samples = sample_frame(_texts(saved["samples"]))
+    samples = sample_frame(texts_of(saved["samples"]))
     check_cells(name, len(samples) * len(saved["events"]))
     matrix = np.zeros((len(samples), len(saved["events"])), dtype=bool)
     events = []
@@ -132,7 +136,7 @@ def _table(name: str, saved: dict[str, Any]) -> EventTable:
         if min(event["samples"], default=0) < 0:
             raise IndexError("a sample's number is negative")
         matrix[event["samples"], column] = True
-        gene, kind = _texts([event["gene"], event["kind"]])
+        gene, kind = texts_of([event["gene"], event["kind"]])
         events.append((gene, kind))
     for annotation, column_saved in saved["annotations"].items():
         samples[annotation] = decode_column(column_saved).set_axis(samples.index)
@@ -140,9 +144,9 @@ def _table(name: str, saved: dict[str, Any]) -> EventTable:
     # Colours are written into pictures as they are.
     if not all(is_hex(color) for each in (colors, *shades.values()) for color in each.values()):
         raise ValueError("a colour is not a hex code")
-    pathways = {pathway: _texts(genes) for pathway, genes in saved["pathways"].items()}
+    pathways = {pathway: texts_of(genes) for pathway, genes in saved["pathways"].items()}
     return EventTable(
-        matrix, tuple(events), samples, _texts([saved["title"]])[0], colors, pathways, shades
+        matrix, tuple(events), samples, texts_of([saved["title"]])[0], colors, pathways, shades
     )
 
 

@@ -24,6 +24,8 @@ class Node:
     operator: bool = False
     label: str = ""
     """Its name in the model; empty for an operator inside a formula."""
+    outline: str = ""
+    """The colour of a heavy frame."""
 
 
 def disc_radius(share: float) -> float:
@@ -47,9 +49,14 @@ def card(node: Node, radius: float, marks: Mapping[str, tuple[str, str]]) -> Sce
     flags = [mark(after_title + 12 * n, top, *marks[name]) for n, name in enumerate(node.pathways)]
     width = max(left + max(text.width for text in texts), after_title + 12 * len(flags) - 10) + 9
     fill = CARD if node.color else EMPTY
-    frame = Box((0, 0, width, height), 7, fill, RULE)
+    frame = [Box((0, 0, width, height), 7, fill, RULE)]
+    if node.outline:
+        frame = [
+            Box((0, 0, width, height), 7, node.outline),
+            Box((2, 2, width - 4, height - 4), 5, fill),
+        ]
     dot = disc(radius + 7, height / 2, radius, node.color or MUTED)
-    return Scene(width, height, [frame, dot, *texts, *flags])
+    return Scene(width, height, [*frame, dot, *texts, *flags])
 
 
 def _operator_card(node: Node) -> Scene:

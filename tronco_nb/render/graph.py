@@ -29,8 +29,13 @@ class Edge:
     models: Sequence[str] = ()
     """The models that it stands for, where models are compared."""
 
+    thickness: float | None = None
+    """Its width, where that does not show a confidence."""
+
     @property
     def width(self) -> float:
+        if self.thickness is not None:
+            return self.thickness
         return 1 if self.member else 1.6 if self.confidence is None else 0.8 + 4 * self.confidence
 
     @property
@@ -56,6 +61,7 @@ class Graph:
     series: Mapping[str, Edge] = field(default_factory=dict)
     """An example of each class of edge, such as each model's where models are compared."""
     series_title: str = ""
+    kinds_title: str = "Kind"
 
     @cached_property
     def commonest(self) -> float:
@@ -73,13 +79,12 @@ class Arrangement:
     cards: list[Scene]
     centres: list[Point]
     routes: list[Route]
-    legend: Legend
     body: Scene
 
 
 def draw_graph(graph: Graph) -> Scene:
     arranged = arrange(graph)
-    return page(graph.caption, arranged.body, arranged.legend)
+    return page(graph.caption, arranged.body, legend_of(graph))
 
 
 def arrange(graph: Graph) -> Arrangement:
@@ -102,7 +107,7 @@ def arrange(graph: Graph) -> Arrangement:
         for scene in cards
         for x, y in [corners[id(scene.items[0])]]
     ]
-    return Arrangement(cards, centres, routes, legend_of(graph), body)
+    return Arrangement(cards, centres, routes, body)
 
 
 def _network(graph: Graph, cards: Sequence[Scene], linked: list[int]) -> tuple[Scene, list[Route]]:
@@ -168,7 +173,7 @@ def legend_of(graph: Graph) -> Legend:
     kinds = [key(kind, 11, disc(5.5, 9, 5.5, color)) for kind, color in graph.kinds.items()]
     legend: Legend = [
         (graph.series_title, [stroke(name, edge) for name, edge in graph.series.items()]),
-        ("Kind", kinds),
+        (graph.kinds_title, kinds),
         ("Pathway", marks),
         ("Frequency", [size(f) for f in round_sizes[-3:]] if graph.nodes else []),
     ]

@@ -9,7 +9,6 @@ from tronco_nb.core.hypothesis import Hypothesis
 from tronco_nb.core.model import Model, fitted_of
 
 WIDTH = 88
-UNNAMED = "given_cohort"
 
 
 class Source(str):
@@ -80,17 +79,17 @@ def model_lines(model: Model, cohort: str, options: dict[str, Any]) -> list[str]
     return lines
 
 
-def variable_of(cohort: object) -> str:
-    """The notebook's name for this cohort, so that the code runs where it is pasted.
+def variable_of(given: object, usual: str = "cohort") -> str:
+    """The notebook's name for a cohort or network, so that the code runs where it is pasted.
 
-    If it has none, a name that stands for no other cohort either.
+    If it has none, a name that stands for no other either.
     """
     shell: Any = get_ipython()
     variables = dict(shell.user_ns) if shell else {}
-    names = [name for name, value in variables.items() if value is cohort and name[0] != "_"]
+    names = [name for name, value in variables.items() if value is given and name[0] != "_"]
     if names:
-        return "cohort" if "cohort" in names else str(names[0])
-    return UNNAMED if "cohort" in variables else "cohort"
+        return usual if usual in names else str(names[0])
+    return f"given_{usual}" if usual in variables else usual
 
 
 def result_name(source: str) -> str:
@@ -102,8 +101,9 @@ def program(lines: Iterable[str], result: str) -> str:
     """The lines, ending with the value so that a cell shows it."""
     body = [*lines, result]
     uses_package = any("tn." in line for line in body)
-    if any(f"= {UNNAMED}" in line for line in body):
-        body.insert(0, f"# First set {UNNAMED} to the cohort that this widget was given.")
+    for usual in ("cohort", "network"):
+        if any(f"= given_{usual}" in line for line in body):
+            body.insert(0, f"# First set given_{usual} to the {usual} that this widget was given.")
     return "\n".join(["import tronco_nb as tn", ""] * uses_package + body)
 
 

@@ -2,9 +2,11 @@
 
 from collections import deque
 
+from tronco_nb.core.causal_network import CausalNetwork
 from tronco_nb.core.cohort import Cohort
 from tronco_nb.widgets.app import App
 from tronco_nb.widgets.cohort_view import CohortView
+from tronco_nb.widgets.explorer import Explorer
 from tronco_nb.widgets.model_view import Graphed, ModelView
 from tronco_nb.widgets.still import Still
 
@@ -14,9 +16,13 @@ MAX_LIVE = 40
 _live: deque[App] = deque()
 
 
-def show(value: Cohort | Graphed) -> None:
+def show(value: Cohort | CausalNetwork | Graphed) -> None:
     def live() -> App:
-        view = CohortView(value) if isinstance(value, Cohort) else ModelView(value)
+        view: App
+        if isinstance(value, Cohort):
+            view = CohortView(value)
+        else:
+            view = Explorer(value) if isinstance(value, CausalNetwork) else ModelView(value)
         _live.append(view)
         while len(_live) > MAX_LIVE:
             _live.popleft().close()

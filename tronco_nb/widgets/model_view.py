@@ -7,15 +7,13 @@ from tronco_nb.analysis.validation import Validation
 from tronco_nb.core.fitted import Fitted
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.model_view import LABELS, label_key
-from tronco_nb.render.graph import Edge, Graph, arrange, legend_of
+from tronco_nb.render.graph import Edge, Graph
 from tronco_nb.render.numbers import counted, percent
-from tronco_nb.render.page import Legend, legend_groups
-from tronco_nb.render.svg import cut_out, data_address
 from tronco_nb.widgets import details
 from tronco_nb.widgets import elements as ui
 from tronco_nb.widgets.app import App, Controller, Turn, to_number
-from tronco_nb.widgets.cytoscape import Cytoscape, look_of, style
-from tronco_nb.widgets.frontend import Beacon, ZoomButtons, box, release
+from tronco_nb.widgets.frontend import Beacon, box, release
+from tronco_nb.widgets.stage import Stage
 
 Graphed = Model | Comparison | Validation
 
@@ -31,38 +29,29 @@ _LABEL_NAMES = {
 }
 
 
-def _shape(graph: Graph) -> object:
-    return (
-        graph.nodes,
-        graph.marks,
-        [(edge.source, edge.target, edge.member) for edge in graph.edges],
-    )
-
-
 class GraphPane(Controller):
     """The user's ways of looking (threshold, labels, what is inspected) outlast the model shown."""
 
     def __init__(self, beacon: Beacon, turn: Turn, *, isolated: bool) -> None:
-        self._beacon, self._turn = beacon, turn
+        self._turn = turn
         self._value: Graphed | None = None
         self._fits: dict[str, Fitted] = {}
         self._rows: dict[str, dict[tuple[str, str], dict[Any, Any]]] = {}
-        self._graph: Graph | None = None
-        self._legend: Legend = []
-        self._drawn: list[Cytoscape] = []
         self._threshold, self._label = 0.0, ""
         self._switches: dict[str, Any] = {"expand": None, "isolated": isolated}
         self._inspected: tuple[str, ...] = ()
 
         self._tools, self._details = self._panel(), self._panel("tn-details")
-        self._footer, self._zoom = self._panel("tn-footnotes"), ZoomButtons("tn-zoom")
-        self._stage = box("tn-stage", self._zoom)
-        graph = box("tn-graph", self._stage, self._details, across=True)
+        self._footer = self._panel("tn-footnotes")
+        self._stage = Stage(beacon, lambda element: self._act("tap", element))
+        graph = box("tn-graph", self._stage.widget, self._details, across=True)
         self.widget = box("tn-pane", self._tools, graph, self._footer)
         beacon.observe(self._themed, "dark")
 
     def show(self, value: Graphed | None) -> None:
-        self._value, self._graph = value, None if value is None else self._graph
+        self._value = value
+        if value is None:
+            self._stage.graph = None  # a hidden graph loses its size, so the next is drawn anew
         self.widget.layout.display = "none" if value is None else None
         if value is not None:
             shown = value.model if isinstance(value, Validation) else value
@@ -78,35 +67,23 @@ class GraphPane(Controller):
             self._draw()
 
     def close(self) -> None:
-        for widget in (self.widget, *self._drawn):
-            release(widget)
-        self._drawn, self._value, self._fits, self._rows = [], None, {}, {}
+        self._stage.close()
+        release(self.widget)
+        self._value, self._fits, self._rows = None, {}, {}
 
     def _rebuild(self) -> None:
         assert self._value is not None
         graph = self._value.plot(**self._switches)._content
         assert isinstance(graph, Graph)
-        before, self._graph, self._legend = self._graph, graph, legend_of(graph)
-        if before is not None and _shape(before) == _shape(graph):
-            return  # only confidences differ, so the user's zoom and dragging can stay
-        arranged = arrange(graph)
-        drawn = Cytoscape(
-            graph, arranged, dark=self._beacon.dark, tapped=lambda id: self._act("tap", id)
-        )
-        self._drawn.append(drawn)
-        self._stage.layout.height = f"{min(860, max(170, arranged.body.height + 60)):.0f}px"
-        # The details go below the graph, not beside it, where they would shrink it too far.
-        self._stage.layout.flex = f"999 1 {max(380, 0.85 * arranged.body.width):.0f}px"
-        self._stage.children = (drawn, self._zoom)
-        # The one before stays open, since the browser may still be drawing it.
-        while len(self._drawn) > 2:
-            release(self._drawn.pop(0))
+        self._stage.show(graph)
+
+    @property
+    def _graph(self) -> Graph | None:
+        return self._stage.graph
 
     def _themed(self, change: Any) -> None:
         with self._turn.lock:
-            if self._value is not None:
-                self._drawn[-1].cytoscape_style = style(change.new)
-                self._draw()
+            self._draw()
 
     def _on_threshold(self, _: None, value: str) -> None:
         self._threshold = to_number("The least confidence", value, 0, 100) / 100
@@ -146,7 +123,7 @@ class GraphPane(Controller):
     def _restyle(self, label: str, subjects: dict[str, tuple[str, ...]]) -> int:
         """Label, hide and highlight the elements where they stand. Returns how many are hidden."""
         assert self._graph is not None
-        content, hidden = self._drawn[-1].graph, 0
+        content, hidden = self._stage.elements, 0
         for edge, element in zip(self._graph.edges, content.edges, strict=True):
             if pair := subjects.get(element.data["id"]):
                 known = [v for v in self._values(edge, pair, "confidence") if v is not None]
@@ -154,7 +131,7 @@ class GraphPane(Controller):
                 values = [] if label == "none" else self._values(edge, pair, label)
                 words = " / ".join("–" if v is None else LABELS[label][0](v) for v in values)
                 words *= any(value is not None for value in values)
-                element.data = {**element.data, **look_of(edge), "label": words}
+                element.data = {**element.data, "label": words}
                 element.classes = "hidden" if weak else "chosen" if pair == self._inspected else ""
                 hidden += weak
         for element in content.nodes:
@@ -210,12 +187,6 @@ class GraphPane(Controller):
     def _footnotes(self, label: str, hidden: int) -> list[ui.Child]:
         graph = self._graph
         assert graph is not None
-        images = [
-            ui.element(
-                "img", src=data_address(cut_out(group, dark=self._beacon.dark)), alt="Legend"
-            )
-            for group in legend_groups(self._legend, 480)
-        ]
         below = (
             f"Hidden: {counted(hidden, 'edge')} with confidence below {percent(self._threshold)}."
         )
@@ -226,7 +197,7 @@ class GraphPane(Controller):
         ]
         return [
             not graph.edges and ui.message("note", graph.loose_heading),
-            ui.row(images),
+            self._stage.legend(),
             ui.muted(" ".join(filter(None, notes))),
         ]
 

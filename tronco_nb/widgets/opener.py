@@ -177,6 +177,9 @@ class Opener(Controller):
         except TroncoError as error:
             self._notes = [("error", str(error))]
             return
+        if not isinstance(value, Cohort | Model):
+            self._notes = [("error", "This is a causal network. Open it in a cell, with tn.load.")]
+            return
         self._notes = [("warning", text) for text in warnings]
         lines = [
             "# With the file beside this notebook:",
