@@ -10,7 +10,8 @@ from scipy import stats
 
 from tests import oracle
 from tests.builders import frames, random_frame
-from tronco_nb.core.counts import log_overlap_p
+from tronco_nb.core.counts import distinct_rows, log_overlap_p
+from tronco_nb.core.subsets import Subsets
 from tronco_nb.core.families import Families
 from tronco_nb.inference import search
 from tronco_nb.inference.cycles import on_cycles
@@ -23,6 +24,7 @@ seeds = st.integers(0, 10**6)
 def test_mann_whitney(seed, size, levels):
     x, y = np.random.default_rng(seed).integers(levels, size=(2, 5, size)) / max(1, levels - 1)
     greater, less = mann_whitney(x, y)
+    assert np.array_equal(mann_whitney(x.astype(np.float32), y.astype(np.float32))[0], greater)
     assert greater == pytest.approx([*map(oracle.greater, x, y)], rel=1e-9)
     assert less == pytest.approx([*map(oracle.greater, y, x)], rel=1e-9)
 
@@ -50,6 +52,30 @@ def test_family_scores(frame, size, score):
     assert families.ceiling(0, [1, 2, 3]) == pytest.approx(
         families.score(0, [1, 2, 3]) + families.cost(3)
     )
+
+
+@pytest.mark.parametrize("samples", [50, 640, 641, 3000])
+def test_subsets_equal_sets_counted_one_by_one(samples):
+    families = Families(random_frame(samples, samples, 12).to_numpy(dtype=bool), "bic")
+    for pool in ([1, 2, 4, 5, 7], [0, 1, 2, 4, 5, 6, 7, 9, 11]):
+        subsets = Subsets(families, 3, pool)
+        for size in (1, 2, 4, 5):
+            scores, members = subsets.of_size(size)
+            sets = np.take(pool, members.T)
+            assert sorted(map(tuple, sets)) == list(combinations(pool, size))
+            assert scores == pytest.approx(families.scores(3, sets), abs=1e-9)
+
+
+@pytest.mark.parametrize("events", [5, 63, 64, 140])
+def test_rows_of_any_width(events):
+    frame = random_frame(0, 30, events).sample(90, replace=True, random_state=0)
+    matrix = frame.to_numpy(dtype=bool)
+    rows, counts = distinct_rows(matrix)
+    distinct, expected = np.unique(matrix, axis=0, return_counts=True)
+    assert np.array_equal(matrix[rows], distinct) and np.array_equal(counts, expected)
+    given = [0, events // 2, events - 1]
+    fit = oracle.family_score(frame, frame.columns[1], frame.columns[given], "aic") + 2**3
+    assert Families(matrix, "aic").ceiling(1, given) == pytest.approx(fit)
 
 
 @given(seeds)

@@ -1,6 +1,6 @@
 """Bootstrap confidence: how often the same method finds each edge again."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -10,13 +10,15 @@ from tronco_nb.analysis import workers
 from tronco_nb.analysis.conjunctive import Sampler
 from tronco_nb.analysis.progress import Progress
 from tronco_nb.core import options
-from tronco_nb.core.counts import Index, distinct_rows
+from tronco_nb.core.counts import BLOCK, Index, distinct_rows, joint_counts
 from tronco_nb.core.errors import TroncoError
 from tronco_nb.core.fitted import BOOTSTRAP_KINDS, Fitted, Tally
 from tronco_nb.core.lifting import Nodes
 from tronco_nb.core.model import Model, fitted_of
+from tronco_nb.core.table import Matrix
 from tronco_nb.inference.error_rates import RATES, given_rates
 from tronco_nb.inference.methods import FITS
+from tronco_nb.inference.trees import FORESTS, forests
 
 MAX_REPLICATES = 1_000_000
 
@@ -86,7 +88,7 @@ def _rates(fitted: Fitted, kind: str, given: Mapping[str, float]) -> dict[str, f
 
 @dataclass(frozen=True)
 class _Replicate:
-    """Gives the edges of replicate number n, as flat positions, the same on any worker."""
+    """Gives the edges of the numbered replicates, as flat positions, the same on any worker."""
 
     nodes: Nodes
     settings: Mapping[str, Any]
@@ -94,16 +96,34 @@ class _Replicate:
     seed: int
     sampler: Sampler | None
 
-    def __call__(self, number: int) -> Index:
+    @property
+    def together(self) -> int:
+        """How many to fit in one go. A forest needs only counts, which can be stacked."""
+        samples, size = self.nodes.matrix.shape
+        stackable = self.settings["method"] in FORESTS
+        return max(1, min(100, BLOCK // 8 // (size * max(size, samples)))) if stackable else 1
+
+    def _draw(self, number: int) -> tuple[Matrix, np.random.Generator]:
         key = (BOOTSTRAP_KINDS.index(self.kind), number)
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
         matrix = self.nodes.matrix
         if self.sampler is not None:
             matrix = self.sampler.draw(len(matrix), rng)
         elif self.kind == "nonparametric":
-            matrix = matrix[rng.integers(len(matrix), size=len(matrix))]
-        fit = FITS[self.settings["method"]](self.nodes.over(matrix), self.settings, rng)
-        return np.flatnonzero(fit.edges)
+            matrix = matrix.take(rng.integers(len(matrix), size=len(matrix)), axis=0)
+        return matrix, rng
+
+    def __call__(self, numbers: range) -> list[Index]:
+        nodes, settings, draws = self.nodes, self.settings, map(self._draw, numbers)
+        found: Iterable[Matrix]
+        if settings["method"] in FORESTS:
+            found = forests(
+                nodes, joint_counts(np.array([each for each, _ in draws])), settings
+            ).edges
+        else:
+            fit = FITS[settings["method"]]
+            found = (fit(nodes.over(matrix), settings, rng).edges for matrix, rng in draws)
+        return [edges.ravel().nonzero()[0] for edges in found]
 
 
 class Run:
@@ -133,7 +153,7 @@ class Run:
         )
         sampler = Sampler.of(fitted, **self._rates) if self._kind == "parametric" else None
         job = _Replicate(nodes, fitted.settings, self._kind, self._seed, sampler)
-        workers.run(job, replicates, self._add, title="Bootstrap", **how)
+        workers.run(job, replicates, self._add, step=job.together, title="Bootstrap", **how)
 
     def _add(self, edges: Index) -> None:
         self._edges[edges] += 1

@@ -76,7 +76,7 @@ def cross_validate(
 
 @dataclass(frozen=True)
 class _Fold:
-    """Gives each node's measures, summed over the samples of fold number n."""
+    """Gives each node's measures, summed over the samples of each numbered fold."""
 
     nodes: Nodes
     settings: Mapping[str, Any]
@@ -84,7 +84,10 @@ class _Fold:
     edges: Matrix | None
     seed: int
 
-    def __call__(self, number: int) -> Floats:
+    def __call__(self, numbers: range) -> list[Floats]:
+        return list(map(self._sums, numbers))
+
+    def _sums(self, number: int) -> Floats:
         matrix, held_out, edges = self.nodes.matrix, self.fold_of == number, self.edges
         if edges is None:
             rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number,)))

@@ -118,7 +118,7 @@ def _methods(methods: Any) -> dict[Any, Method]:
 
 @dataclass(frozen=True)
 class _Trial:
-    """Gives the rows of network number n."""
+    """Gives the rows of each numbered network."""
 
     methods: dict[Any, Method]
     shapes: list[tuple[Any, int]]
@@ -132,7 +132,10 @@ class _Trial:
     def _seed(self, *key: int) -> int:
         return int(np.random.SeedSequence(self.seed, spawn_key=key).generate_state(1, np.uint64)[0])
 
-    def __call__(self, number: int) -> list[tuple[Any, ...]]:
+    def __call__(self, numbers: range) -> list[list[tuple[Any, ...]]]:
+        return list(map(self._rows, numbers))
+
+    def _rows(self, number: int) -> list[tuple[Any, ...]]:
         # The shapes take turns, so that a method which refuses one says so at the start.
         network, which = divmod(number, len(self.shapes))
         topology, size = self.shapes[which]

@@ -2,9 +2,10 @@
 
 import threading
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from typing import Any, TypeVar
+from uuid import uuid4
 from warnings import catch_warnings, filterwarnings
 
 from tronco_nb.analysis.progress import Progress, reporter
@@ -12,11 +13,12 @@ from tronco_nb.core import options
 from tronco_nb.core.errors import TroncoError
 
 Result = TypeVar("Result")
+Job = Callable[[range], list[Result]]
 
 _TRIAL_SECONDS = 0.3
 _WORTH_WORKERS_SECONDS = 3.0
 """Starting workers takes a second or two, which a shorter job would not win back."""
-_BATCHES = 500
+_TASKS = 500
 """The most tasks that a cluster is given: each costs its scheduler about a millisecond."""
 
 _POOL = threading.Lock()
@@ -39,7 +41,7 @@ def check(n_jobs: Any, client: Any) -> None:
 
 
 def run(
-    job: Callable[[int], Result],
+    job: Job[Result],
     total: int,
     collect: Callable[[Result], object],
     *,
@@ -47,13 +49,15 @@ def run(
     client: Any,
     progress: Progress,
     title: str,
+    step: int = 1,
 ) -> None:
-    """Hand ``job(0)`` to ``job(total - 1)`` to `collect`, in order.
+    """Hand the results numbered 0 to `total` − 1 to `collect`, in order, asking `step` at a time.
 
     Any exception, an interrupt included, stops the workers and closes the bar on its way out.
     """
     check(n_jobs, client)
-    source = _results(job, total, n_jobs) if client is None else _on_cluster(job, total, client)
+    starts = range(0, total, step)
+    source = _results(job, starts, n_jobs) if client is None else _on_cluster(job, starts, client)
     with reporter(progress, total, title) as report:
         done = 0
         try:
@@ -66,55 +70,51 @@ def run(
             raise KeyboardInterrupt(f"{title} stopped after {done:,} of {total:,}.") from None
 
 
-def _results(
-    job: Callable[[int], Result], total: int, n_jobs: int | None
-) -> Generator[Result, None, None]:
-    start = time.perf_counter()
-    for done in range(total):
-        spent = time.perf_counter() - start
-        slow = (
-            done
-            and spent > _TRIAL_SECONDS
-            and spent / done * (total - done) > _WORTH_WORKERS_SECONDS
-        )
+def _results(job: Job[Result], starts: range, n_jobs: int | None) -> Generator[Result, None, None]:
+    began = time.perf_counter()
+    for done, numbers in enumerate(_ranges(starts)):
+        spent, left = time.perf_counter() - began, len(starts) - done
+        slow = done and spent > _TRIAL_SECONDS and spent / done * left > _WORTH_WORKERS_SECONDS
         if (slow if n_jobs is None else n_jobs != 1) and _POOL.acquire(blocking=False):
             try:
-                yield from _on_workers(job, range(done, total), n_jobs or -1)
+                yield from _on_workers(
+                    job, range(numbers.start, starts.stop, starts.step), n_jobs or -1
+                )
             finally:
                 _POOL.release()
             return
-        yield job(done)
+        yield from job(numbers)
 
 
-def _on_workers(
-    job: Callable[[int], Result], numbers: range, n_jobs: int
-) -> Generator[Result, None, None]:
+def _ranges(starts: range) -> Iterator[range]:
+    return (range(start, min(start + starts.step, starts.stop)) for start in starts)
+
+
+def _on_workers(job: Job[Result], starts: range, n_jobs: int) -> Generator[Result, None, None]:
     from joblib import Parallel, delayed
 
-    results = Parallel(n_jobs=n_jobs, return_as="generator")(map(delayed(job), numbers))
+    # Joblib gives each worker its share of BLAS's threads, so the cores are not oversubscribed.
+    batches = Parallel(n_jobs=n_jobs, return_as="generator")(map(delayed(job), _ranges(starts)))
     try:
-        for result in results:  # noqa: UP028 (`yield from` would close it, with a warning)
-            yield result
+        for batch in batches:
+            yield from batch
     finally:
         with catch_warnings():
             filterwarnings("ignore", ".*tasks.*(cancelled|not used)", module="joblib")
-            results.close()
+            batches.close()
 
 
-def _batch(held: Callable[[], Callable[[int], Result]], start: int, stop: int) -> list[Result]:
-    return list(map(held(), range(start, stop)))
+def _task(job: Job[Result], starts: range) -> list[Result]:
+    return [result for numbers in _ranges(starts) for result in job(numbers)]
 
 
-def _on_cluster(
-    job: Callable[[int], Result], total: int, client: Any
-) -> Generator[Result, None, None]:
-    # The job goes as a task's result, which the scheduler can make again if a worker dies.
+def _on_cluster(job: Job[Result], starts: range, client: Any) -> Generator[Result, None, None]:
+    # The job goes once, as a task's result, which the scheduler can make again if a worker dies.
     # Scattered data would be lost with the worker.
-    held = client.submit(lambda: lambda: job, pure=False)
-    size = -(-total // _BATCHES)
-    starts = range(0, total, size)
-    stops = [min(start + size, total) for start in starts]
-    futures = client.map(_batch, [held] * len(stops), starts, stops, pure=False)[::-1]
+    held = client.submit(lambda: job, key=f"tronco_nb-job-{uuid4().hex}")
+    size = starts.step * -(-len(starts) // _TASKS)
+    parts = [range(r.start, r.stop, starts.step) for r in _ranges(range(0, starts.stop, size))]
+    futures = client.map(_task, [held] * len(parts), parts, pure=False)[::-1]
     try:
         while futures:
             yield from futures[-1].result()

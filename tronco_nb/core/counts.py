@@ -23,23 +23,30 @@ def as_numbers(matrix: NDArray[Any], samples: int) -> NDArray[np.floating[Any]]:
 
 
 def joint_counts(matrix: Matrix) -> Counts:
-    """How many samples have both of each pair of columns. The diagonal counts each alone."""
-    joint, rows = (
-        np.zeros((matrix.shape[1],) * 2, dtype=np.int64),
-        8 * BLOCK // max(1, matrix.shape[1]),
-    )
-    for start in range(0, len(matrix), rows):
-        numbers = matrix[start : start + rows].astype(np.float32)  # exact, for so few rows
-        joint += (numbers.T @ numbers).astype(np.int64)
+    """How many samples have both of each pair of columns. The diagonal counts each alone.
+
+    A stack of matrices gives a stack of counts.
+    """
+    rows = max(1, 8 * BLOCK // max(1, matrix.shape[-1]))
+    numbers = matrix[..., :rows, :].astype(np.float32)  # exact, for so few rows
+    joint: Counts = (numbers.mT @ numbers).astype(np.int64)
+    for start in range(rows, matrix.shape[-2], rows):
+        joint += joint_counts(matrix[..., start : start + rows, :])
     return joint
 
 
 def distinct_rows(matrix: Matrix) -> tuple[Index, Index]:
     """One row for each pattern, and its count, in an order that ignores the rows' own."""
-    packed = np.ascontiguousarray(np.packbits(matrix, axis=1))
-    patterns = packed.view(f"V{packed.shape[1]}").ravel()
-    _, rows, counts = np.unique(patterns, return_index=True, return_counts=True)
-    return rows, counts
+    # Big-endian words sort as the rows do when read from the left, and far faster than bytes.
+    packed = np.zeros((len(matrix), 8 * max(1, -(-matrix.shape[1] // 64))), dtype=np.uint8)
+    packed[:, : -(-matrix.shape[1] // 8)] = np.packbits(np.ascontiguousarray(matrix), axis=1)
+    words = packed.view(">u8").astype(np.uint64).T
+    order = np.argsort(words[0]) if len(words) == 1 else np.lexsort(words[::-1])
+    words = words.take(order, axis=1)
+    bounds = np.ones(len(matrix) + 1, dtype=bool)
+    bounds[1:-1] = (words[:, 1:] != words[:, :-1]).any(axis=0)
+    starts = bounds.nonzero()[0]
+    return order[starts[:-1]], starts[1:] - starts[:-1]
 
 
 @lru_cache(maxsize=8)

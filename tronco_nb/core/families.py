@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tronco_nb.core.counts import BLOCK, Counts, Floats, Index, distinct_rows
+from tronco_nb.core.counts import BLOCK, Counts, Floats, Index, joint_counts
 from tronco_nb.core.row_counts import RowCounts
 from tronco_nb.core.table import Matrix
 
@@ -31,15 +31,15 @@ class Families:
         packed[-1, : -(-samples // 8)] = np.packbits(np.ones(samples, dtype=bool))
         self._rows = packed.view(np.uint64)
         """A bit set of samples for each column, and a last one of all the samples."""
-        self._bits = np.ascontiguousarray(self._rows.T)
-        k = np.arange(samples + 1)
-        self._k_log_k = k * np.log(np.maximum(k, 1))
+        self.bits = np.ascontiguousarray(self._rows.T)
+        """The same, as words by columns."""
+        self._k_log_k = _k_log_k(samples)
         self._rising: dict[int, Floats] = {}
         self.counts = np.bitwise_count(self._rows[:-1]).sum(axis=1, dtype=np.int64)
-        self.alone = self._fit(np.full(columns, samples), self.counts, 0)
-        """Each column's log-likelihood with no parents: minus its entropy, times the samples."""
+        self.entropies: list[float] = (-self.fit(np.array(samples), self.counts, 0)).tolist()
+        """Each column's entropy times the samples: minus its log-likelihood with no parents."""
 
-    def _fit(self, total: NDArray[Any], altered: NDArray[Any], size: int) -> Floats:
+    def fit(self, total: NDArray[Any], altered: NDArray[Any], size: int) -> Floats:
         """Each cell's share of the log-likelihood, or for BDe of the marginal likelihood."""
         outer = inner = self._k_log_k
         if self._bayesian:
@@ -65,29 +65,36 @@ class Families:
             sets = parent_sets[start : start + step]
             # One bit set of samples for each pattern of the parents, split parent by parent.
             cells = np.empty((1 << size, self.words, len(sets)), dtype=np.uint64)
-            cells[0] = self._bits[:, -1:]
+            cells[0] = self.bits[:, -1:]
             for level in range(size):
                 old, new = cells[: 1 << level], cells[1 << level : 2 << level]
-                np.bitwise_and(old, self._bits[:, sets[:, level]], out=new)
+                np.bitwise_and(old, self.bits[:, sets[:, level]], out=new)
                 old ^= new
             total = np.bitwise_count(cells).sum(axis=1, dtype=np.int32)
-            cells &= self._bits[:, child, None]
+            cells &= self.bits[:, child, None]
             altered = np.bitwise_count(cells).sum(axis=1, dtype=np.int32)
-            found[start : start + step] = self._fit(total, altered, size).sum(axis=0)
+            found[start : start + step] = self.fit(total, altered, size).sum(axis=0)
         return found - self.cost(size)
+
+    @cached_property
+    def singles(self) -> Floats:
+        """The scores with one parent: a row for each child, and a column for each parent."""
+        both, parent, child = joint_counts(self.matrix), self.counts, self.counts[:, None]
+        fit = self.fit(parent, both, 1) + self.fit(len(self.matrix) - parent, child - both, 1)
+        return fit - self.cost(1)
 
     def score(self, child: int, parents: Sequence[int]) -> float:
         cells = self._cells(parents)
         total, altered = _sizes(cells), _sizes(cells & self._rows[child])
-        return float(self._fit(total, altered, len(parents)).sum()) - self.cost(len(parents))
+        return float(self.fit(total, altered, len(parents)).sum()) - self.cost(len(parents))
 
     def additions(self, child: int, parents: Sequence[int], candidates: Index) -> Floats:
         """The score of these parents with each candidate in turn as one more."""
         many = len(self.matrix) >= _MANY_SAMPLES
         sizes, counts = (self._by_rows if many else self._by_bits)(child, parents, candidates)
         size = len(parents) + 1
-        fit = self._fit(counts[0], counts[1], size)
-        fit += self._fit(sizes[0, :, None] - counts[0], sizes[1, :, None] - counts[1], size)
+        fit = self.fit(counts[0], counts[1], size)
+        fit += self.fit(sizes[0, :, None] - counts[0], sizes[1, :, None] - counts[1], size)
         return np.asarray(fit.sum(axis=0) - self.cost(size))
 
     def _cells(self, parents: Sequence[int]) -> NDArray[np.uint64]:
@@ -106,7 +113,7 @@ class Families:
         """The samples of each cell, and those with each candidate: in all, and with the child."""
         cells = self._cells(parents)
         cells = np.concatenate([cells, cells & self._rows[child]])
-        bits = self._bits[:, candidates]
+        bits = self.bits[:, candidates]
         counts = np.empty((len(cells), len(candidates)), dtype=np.int64)
         step = max(1, BLOCK // 8 // max(1, bits.size))
         for start in range(0, len(cells), step):
@@ -128,9 +135,33 @@ class Families:
 
     def ceiling(self, child: int, candidates: Sequence[int]) -> float:
         """The log-likelihood given all the candidates, which no subset of them can beat."""
-        _, without = distinct_rows(self.matrix[:, list(candidates)])
-        _, with_child = distinct_rows(self.matrix[:, [*candidates, child]])
-        return float(self._k_log_k[with_child].sum() - self._k_log_k[without].sum())
+        chosen = np.zeros(self._genotypes.shape[0] * 64, dtype=bool)
+        chosen[[node + 1 for node in candidates]] = True
+        keys = self._genotypes & np.packbits(chosen, bitorder="little").view("<u8")[:, None]
+        keys[0] |= self.matrix[:, child]
+        keys = np.sort(keys) if len(keys) == 1 else keys.take(np.lexsort(keys), axis=1)
+        changes, bounds = keys[:, 1:] ^ keys[:, :-1], np.ones(len(self.matrix) + 1, dtype=bool)
+        total = 0.0
+        for sign in (1, -1):  # the samples that agree with the child, then without it
+            bounds[1:-1] = changes.any(axis=0)
+            starts = bounds.nonzero()[0]
+            total += sign * float(self._k_log_k.take(starts[1:] - starts[:-1]).sum())
+            changes[0] >>= 1
+        return total
+
+    @cached_property
+    def _genotypes(self) -> NDArray[np.uint64]:
+        """Words by samples, a bit for each column. The lowest bit is left free for a child's."""
+        samples, columns = self.matrix.shape
+        padded = np.zeros((samples, (columns // 64 + 1) * 64), dtype=bool)
+        padded[:, 1 : columns + 1] = self.matrix
+        return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little").view("<u8").T)
+
+
+@lru_cache(maxsize=4)
+def _k_log_k(samples: int) -> Floats:
+    k = np.arange(samples + 1)
+    return np.asarray(k * np.log(np.maximum(k, 1)))
 
 
 def _sizes(cells: NDArray[np.uint64]) -> Counts:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tronco_nb.core.errors import TroncoError, listing
 from tronco_nb.core.formula import Formula, names_in
@@ -27,9 +28,8 @@ class Nodes:
     def over(self, matrix: Matrix) -> "Nodes":
         """The same nodes in other samples, without working out again what they are made of."""
         other = Nodes(self.labels, matrix, self.formulas, self.allowed)
-        vars(other).update(
-            positions=self.positions, atoms=self.atoms, is_hypothesis=self.is_hypothesis
-        )
+        for name in ("positions", "atoms", "membership", "shadows", "is_hypothesis"):
+            vars(other)[name] = getattr(self, name)
         return other
 
     @cached_property
@@ -43,6 +43,20 @@ class Nodes:
             tuple(sorted({self.positions[name] for name in names_in(self.formulas.get(n, label))}))
             for n, label in enumerate(self.labels)
         ]
+
+    @cached_property
+    def membership(self) -> NDArray[np.float32]:
+        """The same as a matrix of 0 and 1, nodes by their events."""
+        matrix = np.eye(len(self.labels), dtype=np.float32)
+        for node in self.formulas:
+            matrix[node, node], matrix[node, list(self.atoms[node])] = 0, 1
+        return matrix
+
+    @cached_property
+    def shadows(self) -> Matrix:
+        """Whether the row's node sits out if it equals the column's."""
+        pattern, same = self.is_hypothesis, np.eye(len(self.labels), dtype=bool)
+        return np.asarray((~pattern | pattern[:, None] & np.tri(len(same), dtype=bool)) & ~same)
 
     @cached_property
     def is_hypothesis(self) -> Matrix:

@@ -48,7 +48,10 @@ class RowCounts:
         cell = np.zeros(len(rows), dtype=np.uint16)
         for other in earlier:
             cell = cell + cell + self._columns[other].take(rows)
-        starts = np.append(0, np.bincount(cell, minlength=cells).cumsum()).astype(np.int32)
-        members = np.ones(len(rows), dtype=np.int32), rows[np.argsort(cell, kind="stable")], starts
-        product = csr_array(members, (cells, self._columns.shape[1])) @ self._sparse
-        return product.toarray().astype(np.int64)
+        starts = np.append(0, np.bincount(cell, minlength=cells).cumsum())
+        # The rows of one cell, run together as one, are added up on the way to a dense array.
+        chosen = self._sparse[rows[np.argsort(cell, kind="stable")]]
+        joined = csr_array(
+            (chosen.data, chosen.indices, chosen.indptr[starts]), (cells, chosen.shape[1])
+        )
+        return joined.toarray().astype(np.int64)

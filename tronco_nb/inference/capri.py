@@ -1,6 +1,7 @@
 """CAPRI: Suppes' conditions choose the candidates, and a penalised likelihood the edges."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -15,7 +16,7 @@ from tronco_nb.core.hypothesis import Hypotheses, as_hypotheses
 from tronco_nb.core.lifting import Nodes
 from tronco_nb.core.model import Model
 from tronco_nb.inference import suppes
-from tronco_nb.inference.cycles import on_cycles
+from tronco_nb.inference.cycles import cyclic, on_cycles
 from tronco_nb.inference.mann_whitney import mann_whitney
 from tronco_nb.inference.preparation import prepare, usable_nodes
 from tronco_nb.inference.search import SEARCHES, best_parents
@@ -73,7 +74,7 @@ def capri(
         "seed": options.whole("seed", seed, 0),
     }
     if resamples:
-        _check_power(resamples, alpha)
+        _check_power(settings["resamples"], settings["alpha"])
     nodes = prepare(table, tested)
     fit = fit_capri(nodes, settings, np.random.default_rng(seed))
     return Model(Fitted(table, tested, nodes, settings, fit))
@@ -86,6 +87,7 @@ def check_alpha(alpha: object) -> float:
     return level
 
 
+@lru_cache(maxsize=32)
 def _check_power(resamples: int, alpha: float) -> None:
     """Refuse so few resamples that even values which never overlap would fail the test."""
     ranks = np.linspace(0, 1, 2 * resamples)[None]
@@ -110,7 +112,8 @@ def fit_capri(nodes: Nodes, settings: Mapping[str, Any], rng: np.random.Generato
 
     families, optimal = Families(nodes.matrix, settings["score"]), True
     for child, column in enumerate(verdict.T == Verdict.PRIMA_FACIE):
-        candidates = np.flatnonzero(column).tolist()
+        if not (candidates := column.nonzero()[0].tolist()):
+            continue
         parents, proven = best_parents(families, child, candidates, settings["search"])
         if not proven and settings["search"] == "exact":
             raise TroncoError(
@@ -125,10 +128,10 @@ def fit_capri(nodes: Nodes, settings: Mapping[str, Any], rng: np.random.Generato
 def _break_cycles(
     verdict: suppes.Verdicts, nodes: Nodes, joint: Counts, p_raising: Floats | None
 ) -> None:
-    sources, targets = np.nonzero(verdict == Verdict.PRIMA_FACIE)
-    counts = joint.diagonal()
-    if not nodes.formulas and (counts[sources] > counts[targets]).all():
+    candidates, counts = verdict == Verdict.PRIMA_FACIE, joint.diagonal()
+    if not nodes.formulas and not (candidates & (counts[:, None] <= counts)).any():
         return  # every edge leads to a rarer event, so no path can come back
+    sources, targets = np.nonzero(cyclic(candidates, nodes.membership))
     # In logs, since in a large cohort the p-values of all strong edges would round to 0.
     both = joint[sources, targets]
     doubt = log_overlap_p(both, counts[sources], counts[targets], len(nodes.matrix))

@@ -9,7 +9,7 @@ from tronco_nb.core.counts import Index, joint_counts
 from tronco_nb.core.lifting import Nodes
 from tronco_nb.core.table import Matrix
 from tronco_nb.inference.error_rates import RATES
-from tronco_nb.inference.trees import fit_caprese
+from tronco_nb.inference.trees import fit_forest
 
 TRUNK, CONFLICT, ABSENT = -1, -2, -3
 
@@ -62,7 +62,7 @@ def lineage(matrix: Matrix, mutations: Index, settings: Mapping[str, Any]) -> Li
 
     if len(heads):
         nodes = Nodes(tuple(map(str, heads)), matrix[:, heads], {}, ~np.eye(len(heads), dtype=bool))
-        edges = fit_caprese(nodes, settings).edges
+        edges = fit_forest(nodes, {**settings, "method": "caprese"}).edges
         parent[heads] = np.where(edges.any(axis=0), heads[edges.argmax(axis=0)], TRUNK)
         parent[clone >= 0] = parent[clone[clone >= 0]]
     return Lineage(clone, parent)

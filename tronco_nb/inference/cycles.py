@@ -1,6 +1,27 @@
-"""Breaking the cycles among prima facie relations."""
+"""Finding cycles, and breaking those among prima facie relations."""
 
 from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tronco_nb.core.table import Matrix
+
+
+def reachable(edges: Matrix) -> Matrix:
+    """Whether a path, perhaps of no edges, leads from row to column."""
+    reach = edges | np.eye(len(edges), dtype=bool)
+    while True:
+        numbers = reach.astype(np.float32)
+        if np.array_equal(longer := numbers @ numbers > 0, reach):
+            return reach
+        reach = longer
+
+
+def cyclic(edges: Matrix, membership: NDArray[np.float32]) -> Matrix:
+    """The edges on a cycle, where one of a node counts as one of each event that it is made of."""
+    reach = reachable(membership.T @ edges.astype(np.float32) @ membership > 0)
+    return np.asarray(edges & (membership @ reach.T.astype(np.float32) @ membership.T > 0))
 
 
 def on_cycles(edges: Sequence[tuple[int, int]], atoms: Sequence[Sequence[int]]) -> list[int]:

@@ -37,6 +37,8 @@ def corrected(joint: Counts, samples: int, settings: Mapping[str, Any]) -> Any:
     positive, negative = (settings.get(name, 0) for name in RATES)
     if not (positive or negative):
         return joint
+    if joint.ndim > 2:
+        return np.array([corrected(each, samples, settings) for each in joint])
     seen, signal = joint.diagonal() / samples, 1 - positive - negative
     true = np.clip((seen - positive) / signal, 0, 1)
     erring = true * negative * (1 - negative) + (1 - true) * positive * (1 - positive)

@@ -7,20 +7,11 @@ import numpy as np
 from tronco_nb.core.counts import Floats
 from tronco_nb.core.families import Families
 from tronco_nb.core.table import Matrix
+from tronco_nb.inference.cycles import reachable
 from tronco_nb.inference.search import TOLERANCE
 
 MAX_PARENTS = 12
 """BIC never affords so many below millions of samples. BDe would, on clean data."""
-
-
-def reachable(edges: Matrix) -> Matrix:
-    """Whether a path, perhaps of no edges, leads from row to column."""
-    reach = edges | np.eye(len(edges), dtype=bool)
-    while True:
-        numbers = reach.astype(np.float32)
-        if np.array_equal(longer := numbers @ numbers > 0, reach):
-            return reach
-        reach = longer
 
 
 def best_graph(families: Families, allowed: Matrix, *, tabu_steps: int = 0) -> Matrix:

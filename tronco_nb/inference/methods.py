@@ -26,10 +26,10 @@ METHODS: Mapping[str, Callable[..., Model]] = {
 
 FITS: Mapping[str, Callable[[Nodes, Mapping[str, Any], np.random.Generator], Fit]] = {
     "capri": fit_capri,
-    "caprese": trees.fit_caprese,
+    "caprese": trees.fit_forest,
     "cbn": fit_cbn,
-    "oncotree": trees.fit_oncotree,
-    "edmonds": trees.fit_edmonds,
+    "oncotree": trees.fit_forest,
+    "edmonds": trees.fit_forest,
     "chow_liu": trees.fit_chow_liu,
     "hill_climb": networks.fit_hill_climb,
     "pc": networks.fit_constraints,

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from tronco_nb.core.table import Matrix
-from tronco_nb.inference.graph_search import reachable
+from tronco_nb.inference.cycles import reachable
 from tronco_nb.inference.independence import Separators, Tests
 
 

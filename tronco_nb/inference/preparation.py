@@ -67,12 +67,9 @@ def usable_nodes(nodes: Nodes, joint: Counts) -> Matrix:
     bootstrap replicate can a hypothesis equal another node; it then gives way to the event, or to
     the hypothesis before it, just as it would have been refused beside them.
     """
-    counts = joint.diagonal()
-    same = (joint == counts) & (joint == counts[:, None])
-    np.fill_diagonal(same, False)
-    pattern = nodes.is_hypothesis
-    shadowed = same[:, ~pattern].any(axis=1) | pattern & np.tril(same).any(axis=1)
-    return np.asarray((counts > 0) & (counts < len(nodes.matrix)) & ~shadowed)
+    counts = joint.diagonal(0, -2, -1)
+    same = (joint == counts[..., None, :]) & (joint == counts[..., None]) & nodes.shadows
+    return np.asarray((counts > 0) & (counts < len(nodes.matrix)) & ~same.any(axis=-1))
 
 
 def verdicts_of(edges: Matrix, usable: Matrix, otherwise: Verdict) -> NDArray[np.int8]:

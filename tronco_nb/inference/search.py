@@ -3,12 +3,13 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import chain, combinations, groupby
+from itertools import chain, combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from tronco_nb.core.families import Families
+from tronco_nb.core.subsets import MAX_CELLS, Subsets
 
 SEARCHES = ("auto", "exact", "hill_climb", "tabu")
 
@@ -57,7 +58,7 @@ def best_parents(
 class _Node:
     def __init__(self, families: Families, child: int, candidates: Sequence[int]) -> None:
         self.families, self.child, self.candidates = families, child, candidates
-        self.orphan = Choice(float(families.alone[child]) - families.cost(0), ())
+        self.orphan = Choice(-families.entropies[child] - families.cost(0), ())
 
     def best_of(self, sets: Iterator[Parents], size: int, count: int) -> Choice:
         """The best of `count` sets of one size, given in order of label."""
@@ -70,12 +71,12 @@ class _Node:
     def enumerate(self, budget: int) -> tuple[Choice, bool]:
         """Try all sets, size by size, until no larger one can win or the budget is spent."""
         families, best, ceiling = self.families, self.orphan, 0.0
-        pool = list(self.candidates)
+        pool, subsets = list(self.candidates), None
         for size in range(1, len(pool) + 1):
             # A parent can add no more likelihood than its own entropy. Once that is less than
             # the penalty it brings, every set is better off without it.
-            price = families.cost(size - 1)
-            pool = [node for node in pool if -families.alone[node] > price]
+            price, before = families.cost(size - 1), len(pool)
+            pool = [node for node in pool if families.entropies[node] > price]
             if len(pool) < size:
                 break
             if size == 3 and -families.cost(size) > best.score:
@@ -86,7 +87,19 @@ class _Node:
             budget -= count * (families.words + 4) << size
             if budget < 0:
                 return best, False
-            top = self.best_of(combinations(pool, size), size, count)
+            if size == 1:
+                singles = families.singles[self.child].take(pool).tolist()
+                good = max(singles) - TOLERANCE
+                top = next(Choice(s, (n,)) for s, n in zip(singles, pool, strict=True) if s >= good)
+            elif count * max(1 << size, families.words // 4) > MAX_CELLS:
+                top, subsets = self.best_of(combinations(pool, size), size, count), None
+            else:
+                if subsets is None or len(pool) < before:
+                    subsets = Subsets(families, self.child, pool)
+                scores, members = subsets.of_size(size)
+                tied = (scores >= scores.max() - TOLERANCE).nonzero()[0].tolist()
+                places, first = min((members[:, each].tolist(), each) for each in tied)
+                top = Choice(float(scores[first]), tuple(pool[place] for place in places))
             best = top if top.beats(best) else best
         return best, True
 
@@ -94,17 +107,22 @@ class _Node:
         self, parents: Parents, to_beat: float, *, swaps: bool, barred: Sequence[Parents] = ()
     ) -> Choice | None:
         """The best set one move away. Sets too large ever to reach `to_beat` are not tried."""
-        others = [node for node in self.candidates if node not in parents]
+        families, best = self.families, None
         smaller = [parents[:i] + parents[i + 1 :] for i in range(len(parents))]
+        moves = [Choice(families.score(self.child, s), s) for s in smaller if s not in barred]
         bases = smaller[:] if swaps else []
-        if -self.families.cost(len(parents) + 1) > to_beat:
+        if -families.cost(len(parents) + 1) > to_beat:
             bases.append(parents)
-        moves = {*smaller, *(tuple(sorted((*base, node))) for base in bases for node in others)}
-        best = None
-        for size, group in groupby(sorted(moves - {*barred}, key=lambda s: (len(s), s)), len):
-            sets = list(group)
-            top = self.best_of(iter(sets), size, len(sets))
-            best = top if best is None or top.beats(best) else best
+        free = [node for node in self.candidates if node not in parents]
+        for base in bases:
+            banned = {n for s in barred if len(s) == len(base) + 1 and {*base} < {*s} for n in s}
+            others = [node for node in free if node not in banned] if banned else free
+            if others:
+                scores = families.additions(self.child, base, np.array(others))
+                first = int(np.argmax(scores >= scores.max() - TOLERANCE))
+                moves.append(Choice(float(scores[first]), tuple(sorted((*base, others[first])))))
+        for move in moves:
+            best = move if best is None or move.beats(best) else best
         return best
 
     def climb(self, current: Choice, *, swaps: bool = False) -> Choice:
@@ -117,8 +135,7 @@ class _Node:
     def climb_with_restarts(self) -> Choice:
         """Climb from no parents, then again from each of the best single parents."""
         best = self.climb(self.orphan)
-        singles = np.array(self.candidates, dtype=np.intp)[:, None]
-        scores = self.families.scores(self.child, singles)
+        scores = self.families.singles[self.child, list(self.candidates)]
         for row in np.argsort(-scores.round(6), kind="stable")[1 : 1 + RESTARTS].tolist():
             top = self.climb(Choice(float(scores[row]), (self.candidates[row],)))
             best = top if top.beats(best) else best

@@ -20,19 +20,25 @@ MAX_BATCHES = 40
 
 
 def _verdicts(nodes: Nodes, usable: Matrix, raising: Matrix, earlier: Matrix) -> Verdicts:
-    verdict = np.full(raising.shape, Verdict.PRIMA_FACIE, dtype=np.int8)
-    verdict[~earlier] = Verdict.NOT_EARLIER
-    verdict[~raising] = Verdict.NO_RAISING
-    verdict[~nodes.allowed] = Verdict.NOT_TESTED
-    verdict[~usable] = verdict[:, ~usable] = Verdict.SET_ASIDE
+    verdict = np.where(earlier, np.int8(Verdict.PRIMA_FACIE), np.int8(Verdict.NOT_EARLIER))
+    np.copyto(verdict, np.int8(Verdict.NO_RAISING), where=~raising)
+    np.copyto(verdict, np.int8(Verdict.NOT_TESTED), where=~nodes.allowed)
+    np.copyto(
+        verdict, np.int8(Verdict.SET_ASIDE), where=~(usable[..., None] & usable[..., None, :])
+    )
     return verdict
+
+
+def margins(joint: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The counts of each pair's source and target, for one table of joint counts or a stack."""
+    counts = joint.diagonal(0, -2, -1)
+    return counts[..., None], counts[..., None, :]
 
 
 def observed(nodes: Nodes, joint: Counts, usable: Matrix) -> Verdicts:
     """Compare the counts themselves, as integers, so that rounding decides nothing."""
-    counts = joint.diagonal()
-    raising = joint * len(nodes.matrix) > np.outer(counts, counts)
-    return _verdicts(nodes, usable, raising, counts[:, None] > counts)
+    cause, effect = margins(joint)
+    return _verdicts(nodes, usable, joint * len(nodes.matrix) > cause * effect, cause > effect)
 
 
 def resampled(
@@ -51,14 +57,18 @@ def resampled(
     firsts, seconds = np.nonzero(np.triu(wanted))
     draws = _Draws(nodes, resamples, rng)
     samples = len(nodes.matrix)
-    step = max(1, min(BLOCK // 32 // resamples, 2 * BLOCK // draws.patterns))
+    step = max(1, min(BLOCK // 48 // resamples, 2 * BLOCK // draws.patterns))
     for start in range(0, len(firsts), step):
         a, b = firsts[start : start + step], seconds[start : start + step]
         enough, (with_a, with_b, both) = draws.valid_counts(a, b)
         a, b = a[enough], b[enough]
-        p_temporal[a, b], p_temporal[b, a] = mann_whitney(with_a / samples, with_b / samples)
-        p_raising[a, b], _ = mann_whitney(both / with_a, (with_b - both) / (samples - with_a))
-        p_raising[b, a], _ = mann_whitney(both / with_b, (with_a - both) / (samples - with_b))
+        given = np.concatenate([both / with_a, both / with_b])
+        otherwise = [(with_b - both) / (samples - with_a), (with_a - both) / (samples - with_b)]
+        raising = mann_whitney(given, np.concatenate(otherwise))[0].reshape(2, -1)
+        p_raising[a, b], p_raising[b, a] = raising
+        ask = (raising < alpha).any(axis=0)  # the order of any other pair decides nothing
+        a, b = a[ask], b[ask]
+        p_temporal[a, b], p_temporal[b, a] = mann_whitney(with_a[ask], with_b[ask])
 
     verdict = _verdicts(nodes, usable, p_raising < alpha, ~(alpha > p_temporal.T))
     passed = verdict == Verdict.PRIMA_FACIE
@@ -81,6 +91,8 @@ class _Draws:
         self._columns = as_numbers(np.ascontiguousarray(nodes.matrix[rows].T), self._samples)
         self._pattern_of = np.repeat(np.arange(len(rows)), repeats)
         self._resamples, self._rng = resamples, rng
+        # Two shares of m samples differ by 1 / m² or not at all, which single precision can tell.
+        self._precision = np.float32 if self._samples <= 2800 else np.float64
         self._drawn: list[tuple[Numbers, Numbers]] = []
 
     def _batches(self) -> Iterator[tuple[Numbers, Numbers]]:
@@ -96,7 +108,7 @@ class _Draws:
                 self._drawn.append((weights.T, self._columns @ weights.T))
             yield self._drawn[batch]
 
-    def valid_counts(self, a: Index, b: Index) -> tuple[Matrix, Floats]:
+    def valid_counts(self, a: Index, b: Index) -> tuple[Matrix, Numbers]:
         """Which pairs got enough valid draws, and their counts of a, b and both in the first ones.
 
         A draw is valid if neither node is constant in it, and the two differ.
@@ -113,7 +125,9 @@ class _Draws:
             if found.min() >= self._resamples:
                 break
         enough = found >= self._resamples
+        if enough.all() and len(counts) == 1 and counts[0].shape[2] == self._resamples:
+            return enough, counts[0].astype(self._precision, copy=False)
         used = np.hstack(valid)
         used &= (used.cumsum(axis=1, dtype=np.int32) <= self._resamples) & enough[:, None]
         chosen = np.concatenate(counts, axis=2).reshape(3, -1).compress(used.ravel(), axis=1)
-        return enough, chosen.reshape(3, -1, self._resamples).astype(np.float64)
+        return enough, chosen.reshape(3, -1, self._resamples).astype(self._precision, copy=False)

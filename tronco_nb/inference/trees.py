@@ -15,6 +15,8 @@ from tronco_nb.inference import suppes
 from tronco_nb.inference.error_rates import RATES, corrected, estimate_error_rates, given_rates
 from tronco_nb.inference.preparation import prepare, usable_nodes
 
+FORESTS = ("caprese", "oncotree", "edmonds")
+
 
 def caprese(
     cohort: Cohort,
@@ -43,7 +45,7 @@ def caprese(
     """
     settings = {"method": "caprese", "shrinkage": options.fraction("shrinkage", shrinkage)}
     return _model(
-        cohort, settings, given_rates(false_positive_rate, false_negative_rate), fit_caprese
+        cohort, settings, given_rates(false_positive_rate, false_negative_rate), fit_forest
     )
 
 
@@ -59,7 +61,7 @@ def edmonds(
     events into chains, since it prefers the rarest parent. The rates are as for `caprese`.
     """
     rates = given_rates(false_positive_rate, false_negative_rate)
-    return _model(cohort, {"method": "edmonds"}, rates, fit_edmonds)
+    return _model(cohort, {"method": "edmonds"}, rates, fit_forest)
 
 
 def chow_liu(
@@ -93,38 +95,41 @@ def oncotree(cohort: Cohort) -> Model:
     table = table_of(cohort)
     settings = {"method": "oncotree"}
     nodes = prepare(table)
-    fit = fit_oncotree(nodes, settings)
+    fit = fit_forest(nodes, settings)
     return Model(Fitted(table, (), nodes, settings, fit, estimate_error_rates(nodes, fit)))
 
 
-def fit_caprese(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) -> Fit:
-    seen, samples = joint_counts(nodes.matrix), len(nodes.matrix)
+def fit_forest(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) -> Fit:
+    return forests(nodes, joint_counts(nodes.matrix), settings)
+
+
+def forests(nodes: Nodes, seen: Counts, settings: Mapping[str, Any]) -> Fit:
+    """Each event's best parent. A stack of joint counts gives a fit whose arrays are stacks."""
+    samples, method = len(nodes.matrix), settings["method"]
     joint = corrected(seen, samples, settings)
-    effect = joint.diagonal()
-    cause = effect[:, None]
-    # P(b|a) against P(b|not a), and P(a and b) against P(a)P(b), each over one denominator.
-    excess = joint * samples - cause * effect
+    cause, effect = suppes.margins(joint)
     with np.errstate(divide="ignore", invalid="ignore"):  # constant events are never candidates
-        raising = excess / (joint * (samples - cause) + (effect - joint) * cause)
-        correlation = excess / (joint * samples + cause * effect)
-    shrinkage = settings["shrinkage"]
-    return _forest(nodes, seen, joint, (1 - shrinkage) * raising + shrinkage * correlation)
-
-
-def fit_oncotree(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) -> Fit:
-    joint = joint_counts(nodes.matrix)
-    counts = joint.diagonal()
-    with np.errstate(divide="ignore", invalid="ignore"):
-        weight = np.log(joint * len(nodes.matrix) / (counts * (counts[:, None] + counts)))
-    return _forest(nodes, joint, joint, weight)
-
-
-def fit_edmonds(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) -> Fit:
-    seen, samples = joint_counts(nodes.matrix), len(nodes.matrix)
-    joint = corrected(seen, samples, settings)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        weight = np.log(joint * samples / np.outer(joint.diagonal(), joint.diagonal()))
-    return _forest(nodes, seen, None, weight)
+        if method == "caprese":
+            # P(b|a) against P(b|not a), and P(a and b) against P(a)P(b), each over one denominator.
+            excess, shrinkage = joint * samples - cause * effect, settings["shrinkage"]
+            raising = excess / (joint * (samples - cause) + (effect - joint) * cause)
+            correlation = excess / (joint * samples + cause * effect)
+            weight = (1 - shrinkage) * raising + shrinkage * correlation
+        else:
+            weight = np.log(joint * samples / (effect * (cause + effect * (method == "oncotree"))))
+    usable = usable_nodes(nodes, seen)
+    verdict = suppes.observed(nodes, seen, usable)
+    rivals = candidate = verdict == Verdict.PRIMA_FACIE
+    if method != "edmonds":
+        # An event hangs from the root unless some earlier event's oncotree weight matches the
+        # root's, 1 / (1 + P(b)). This is CAPRESE's filter for independent progressions too.
+        rivals = rivals & (joint * (samples + effect) >= effect * (cause + effect))
+    attached = rivals.any(axis=-2, keepdims=True)
+    best = np.where(candidate, weight, -np.inf).argmax(axis=-2, keepdims=True)
+    verdict[candidate] = Verdict.INDEPENDENT
+    verdict[candidate & attached] = Verdict.OUTWEIGHED
+    verdict[attached & (best == np.arange(len(nodes.labels))[:, None])] = Verdict.EDGE
+    return Fit(verdict, usable, weight=weight)
 
 
 def fit_chow_liu(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) -> Fit:
@@ -145,24 +150,4 @@ def fit_chow_liu(nodes: Nodes, settings: Mapping[str, Any], rng: object = None) 
     for a, b in candidates[np.argsort(-weight[*candidates.T].round(12), kind="stable")].tolist():
         if tree_of[a] != tree_of[b]:
             tree_of[tree_of == tree_of[b]], verdict[a, b] = tree_of[a], Verdict.EDGE
-    return Fit(verdict, usable, weight=weight)
-
-
-def _forest(nodes: Nodes, seen: Counts, joint: Counts | None, weight: Floats) -> Fit:
-    """Each event's best parent. Given the corrected counts, `joint`, only if it rivals the root."""
-    usable = usable_nodes(nodes, seen)
-    verdict = suppes.observed(nodes, seen, usable)
-    rivals = candidate = verdict == Verdict.PRIMA_FACIE
-    if joint is not None:
-        # An event hangs from the root unless some earlier event's oncotree weight matches the
-        # root's, 1 / (1 + P(b)). This is CAPRESE's filter for independent progressions too.
-        counts = joint.diagonal()
-        rivals = rivals & (
-            joint * (len(nodes.matrix) + counts) >= counts * (counts[:, None] + counts)
-        )
-    attached = rivals.any(axis=0)
-    verdict[candidate] = Verdict.INDEPENDENT
-    verdict[candidate & attached] = Verdict.OUTWEIGHED
-    best = np.where(candidate, weight, -np.inf).argmax(axis=0)
-    verdict[best[attached], attached] = Verdict.EDGE
     return Fit(verdict, usable, weight=weight)
