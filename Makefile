@@ -3,27 +3,34 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: lab test lint data notebooks benchmarks
+.PHONY: lab test lint wheel data notebooks api benchmarks
 
 lab: $(VENV)/.installed
-	$(BIN)/python -m jupyterlab --ServerApp.root_dir=. notebooks/01_quickstart.ipynb $(LAB_OPTIONS)
+	$(BIN)/python -m jupyterlab --ServerApp.root_dir=. notebooks/02_quickstart.ipynb $(LAB_OPTIONS)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest $(TEST_OPTIONS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(TEST_OPTIONS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+wheel:
+	PYTHON=$(PYTHON) tests/try_wheel.sh
+
+api: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.api_reference
+
 data: $(VENV)/.installed
-	$(BIN)/python -c "import tronco_nb as tn; tn.datasets.acml(); tn.datasets.ovarian()"
+	$(BIN)/tronco-nb download
 
 notebooks: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.refresh_notebooks
 
 benchmarks: $(VENV)/.installed-dev
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[benchmarks]"
+	$(BIN)/python -m benchmarks $(PARTS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

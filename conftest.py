@@ -3,15 +3,17 @@
 import base64
 import os
 import re
-from pathlib import Path
+from collections import defaultdict
 from xml.etree import ElementTree
 
+import nbformat
 import pytest
 from hypothesis import HealthCheck, settings
-from nbval.plugin import IPyNbCell
+from nbval.plugin import IPyNbCell, IPyNbFile
 
 import tronco_nb as tn
 from tests import study_data
+from tests.builders import solutions_of
 
 study_data.use_local_copies()
 os.environ["TRONCO_NB_OFFLINE"] = "1"
@@ -25,8 +27,6 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-NOTEBOOK_DATA = {name: name for name in ("acml", "ovarian", "colorectal", "renal")}
-
 
 @pytest.fixture(autouse=True)
 def _doctest_names(doctest_namespace):
@@ -35,10 +35,8 @@ def _doctest_names(doctest_namespace):
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        study = (
-            NOTEBOOK_DATA.get(Path(item.path).stem[3:]) if item.path.suffix == ".ipynb" else None
-        )
-        if study and (reason := study_data.why_missing(study)):
+        study = item.path.stem[3:] if item.path.suffix == ".ipynb" else None
+        if study in study_data.FILES and (reason := study_data.why_missing(study)):
             item.add_marker(pytest.mark.skip(reason=reason))
 
 
@@ -77,3 +75,19 @@ _compare_outputs = IPyNbCell.compare_outputs
 IPyNbCell.compare_outputs = lambda cell, test, ref, skip_compare=None: _compare_outputs(
     cell, _comparable(test), _comparable(ref), skip_compare
 )
+
+
+def _cells_and_solutions(notebook, cells=IPyNbFile.collect):
+    """The exercises' hidden solutions run too, after the cells and in the same kernel."""
+    yield from cells(notebook)
+    for number, source in enumerate(solutions_of(notebook.nb), start=1):
+        yield IPyNbCell.from_parent(
+            notebook,
+            name=f"Solution {number}",
+            cell_num=1000 + number,
+            cell=nbformat.v4.new_code_cell(source),
+            options=defaultdict(bool, check=False),
+        )
+
+
+IPyNbFile.collect = _cells_and_solutions

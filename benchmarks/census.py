@@ -1,8 +1,9 @@
 """The causal network of Census-Income, timed in a process of its own."""
 
-import resource
+import re
 import sys
 import time
+from pathlib import Path
 
 import pandas as pd
 
@@ -52,7 +53,9 @@ def main() -> None:
     seconds = time.perf_counter() - start
     degrees = (network.edges[end].value_counts().max() for end in ("target", "source"))
     print(repr(network), "\nMost edges into and out of a node:", *degrees, file=sys.stderr)
-    print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000)
+    print(
+        seconds, int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1000
+    )
 
 
 if __name__ == "__main__":

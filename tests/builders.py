@@ -1,5 +1,6 @@
 """Small cohorts for the tests, and ways to read results."""
 
+import re
 import warnings
 from contextlib import contextmanager
 from xml.etree import ElementTree
@@ -74,3 +75,8 @@ def quietly():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", tn.TroncoWarning)
         yield
+
+
+def solutions_of(notebook):
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    return re.findall(r"<summary>Solution</summary>\s*```python\n(.*?)```", prose, re.S)

@@ -7,8 +7,16 @@ from pathlib import Path
 import pytest
 
 import tronco_nb as tn
+from tronco_nb.datasets import download, sources
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+FILES = {
+    "acml": "aCML.RData",
+    "ovarian": "ov.cgh.rda",
+    "colorectal": """MAFCRC.rds GISTICCRC.rds TCGA-clusters.csv crc_clinical_sheet.txt
+        TCGA_fun.Rdata mss_results.txt msi_results.txt""",
+    "renal": "RMH004.txt EV007.txt",
+}
 
 
 def use_local_copies():
@@ -21,7 +29,9 @@ def use_local_copies():
 def why_missing(study):
     """None if the data is there. A file that is there but wrong is a failure, not a skip."""
     try:
-        getattr(tn.datasets, study)()
+        for source in sources.SOURCES:
+            if source.name in FILES[study].split():
+                download.fetch(source)
     except tn.TroncoError as error:
         if "is not on this computer" in str(error):
             return (

@@ -9,6 +9,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.builders import refused
+from tronco_nb import cli
 from tronco_nb.datasets import download, sources
 
 CONTENT = b"the study's data"
@@ -108,3 +109,25 @@ def test_lung_is_bundled(cache):
     totals = cohort.events.groupby("kind")["count"].sum().to_dict()
     assert totals == {"Mutation": 127, "Amplification": 80, "Deep deletion": 30}
     assert cohort.collapse().events.loc["KRAS", "count"] == 55
+
+
+def test_the_download_command(server, cache, tmp_path, monkeypatch, capsys):
+    source, requests = server
+    monkeypatch.setattr(sources, "SOURCES", [source("one"), source("gone"), source("two")])
+    shared = tmp_path / "class" / "data"
+    assert cli.main(["download", str(shared)]) == 1
+    said = capsys.readouterr()
+    assert "2 of 3 files" in said.out and "/gone" in said.err
+    assert {path.name: path.read_bytes() for path in shared.iterdir()} == {
+        "one": CONTENT,
+        "two": CONTENT,
+    }
+    (tmp_path / "plain").touch()
+    assert (shared / "one").stat().st_mode == (tmp_path / "plain").stat().st_mode
+
+    monkeypatch.setattr(sources, "SOURCES", [source("one"), source("two")])
+    for folder in (shared, cache):
+        (folder / "one").write_bytes(b"mine")
+    assert cli.main(["download", str(shared)]) == 1 and (shared / "one").read_bytes() == b"mine"
+    assert cli.main(["download"]) == 0 and (cache / "one").read_bytes() == CONTENT
+    assert requests == ["/one", "/gone", "/two", "/one"]

@@ -72,7 +72,7 @@ def test_german_credit():
     scores = learned("german_credit").scores
     foreign = scores.loc["foreign_worker:yes"]
     assert (foreign["count"], round(foreign["risk_difference"], 3)) == (963, 0.199)
-    assert np.isnan(foreign["discrimination"]) and np.isnan(foreign["favouritism"])
+    assert np.isnan(foreign["discrimination"]) and np.isnan(foreign["favoritism"])
     assert list(scores[scores["attribute"] == "duration"]["value"]) == [
         "≤17.6",
         "17.6 to 31.2",

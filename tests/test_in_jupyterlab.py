@@ -8,7 +8,7 @@ import pytest
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
-QUICKSTART = Path(__file__).parents[1] / "notebooks" / "01_quickstart.ipynb"
+QUICKSTART = Path(__file__).parents[1] / "notebooks" / "02_quickstart.ipynb"
 
 
 @pytest.mark.parametrize("theme", ["Light", "Dark"])

@@ -11,8 +11,8 @@ from scipy import stats
 from tests import oracle
 from tests.builders import frames, random_frame
 from tronco_nb.core.counts import distinct_rows, log_overlap_p
-from tronco_nb.core.subsets import Subsets
 from tronco_nb.core.families import Families
+from tronco_nb.core.subsets import Subsets
 from tronco_nb.inference import search
 from tronco_nb.inference.cycles import on_cycles
 from tronco_nb.inference.mann_whitney import mann_whitney

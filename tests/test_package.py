@@ -10,7 +10,8 @@ import nbformat
 import pytest
 from traitlets import TraitType
 
-import tronco_nb as tn
+from tests import api_reference
+from tests.builders import solutions_of
 
 ROOT = Path(__file__).parents[1]
 LAYERS = {
@@ -34,6 +35,14 @@ def test_imports_point_down():
                 own, other = path.parent.name, node.module.split(".")[1]
                 if other != own and LAYERS[other] >= LAYERS[own]:
                     upward.append((path.name, node.module))
+            elif isinstance(node, ast.Import | ast.ImportFrom):
+                names = [getattr(node, "module", None), *(alias.name for alias in node.names)]
+                # Through the package itself, anything could be reached.
+                if (
+                    any(str(name).startswith("tronco_nb") for name in names)
+                    and path.parent.name != "widgets"
+                ):
+                    upward.append((path.name, "tronco_nb"))
     assert upward == []
 
 
@@ -58,8 +67,13 @@ def test_import_is_light_and_drawing_is_silent():
     assert (result.stdout.strip(), result.stderr) == ("[]", "")
 
 
+def test_the_api_reference_is_current():
+    """It lists every public name, so none can appear or go unnoticed. Run `make api`."""
+    assert api_reference.text() == api_reference.PAGE.read_text(encoding="utf-8")
+
+
 def test_public_names_are_documented():
-    values = {name: getattr(tn, name) for name in tn.__all__}
+    values = dict(api_reference.public_values())
     for name, value in list(values.items()):
         if isinstance(value, type):
             values |= {
@@ -70,16 +84,37 @@ def test_public_names_are_documented():
     assert [name for name, value in values.items() if not value.__doc__] == []
 
 
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/guide.md", "docs/widgets.md", "docs/formats.md"]
+    "page",
+    [p for p in PAGES if "```python" in p.read_text(encoding="utf-8") and p.stem != "api"],
+    ids=lambda p: p.stem,
 )
 def test_examples_run(page, tmp_path, monkeypatch):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
     monkeypatch.chdir(tmp_path)
     names = {}
     for block in blocks:
         exec(block, names)
-    assert isinstance(names["model"], tn.Model)
+    assert any(type(value).__module__.startswith("tronco_nb.") for value in names.values())
+
+
+def test_links_lead_somewhere():
+    for path in [*PAGES, *ROOT.glob("notebooks/*.ipynb")]:
+        for link in re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8")):
+            assert (path.parent / link).exists(), (path.name, link)
+            # The notebooks are copied out on their own.
+            assert path.suffix == ".md" or "/" not in link, (path.name, link)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb"))[1:], ids=lambda p: p.stem)
+def test_each_lesson_has_its_aims_time_and_exercises(path):
+    notebook = nbformat.read(path, as_version=4)
+    assert re.search(r"(?s)\*\*Aims.*\*\*Time", notebook.cells[0].source)
+    assert len(solutions_of(notebook)) in (2, 3)
+    assert path.name in (ROOT / "notebooks" / "00_index.ipynb").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.stem)

@@ -17,7 +17,7 @@ from tronco_nb.analysis.generative import TOPOLOGIES
 
 def graph_of(network):
     graph = nx.DiGraph(list(edges_of(network)))
-    graph.add_nodes_from(network.events.index)
+    graph.add_nodes_from(network.probabilities.index)
     return graph
 
 
@@ -31,7 +31,7 @@ def test_topologies(topology):
         assert len(graph) == 12 and len(sources) == nx.number_weakly_connected_components(graph)
         assert (len(sources) == 1) == (topology in ("tree", "connected_dag"))
         assert nx.dag_longest_path_length(graph) < math.ceil(math.log(12))
-        assert network.events["probability"].between(0.05, 0.95).all()
+        assert network.probabilities["conditional"].between(0.05, 0.95).all()
         widest, roots = max(widest, *dict(graph.in_degree).values()), roots | set(sources)
     assert widest == (3 if "dag" in topology else 1) and len(roots) > 6
     assert simulate.random_network(topology, seed=1) == simulate.random_network(topology, seed=1)
@@ -44,15 +44,15 @@ def test_what_is_drawn_is_the_conditional_probability(logic, allows):
     network = simulate.random_network("connected_dag", 9, logic=logic, seed=3)
     frame = simulate.sample(network, 60_000).to_frame()
     assert frame.mean().to_numpy() == pytest.approx(
-        network.events["frequency"].to_numpy(), abs=0.008
+        network.probabilities["marginal"].to_numpy(), abs=0.008
     )
     counts = frame.value_counts().reset_index()
-    for event, about in network.events.iterrows():
+    for event, about in network.probabilities.iterrows():
         if about["parents"]:
             ready = counts[list(about["parents"])].apply(allows, axis=1)
             assert not counts.loc[~ready, event].any()
             share = np.average(counts.loc[ready, event], weights=counts.loc[ready, "count"])
-            assert share == pytest.approx(about["probability"], abs=0.06)
+            assert share == pytest.approx(about["conditional"], abs=0.06)
 
 
 def test_noise_is_twice_each_error_rate():

@@ -1,6 +1,7 @@
 """The widgets in a real JupyterLab, by mouse and by keyboard."""
 
 import io
+import re
 
 import pytest
 from matplotlib.image import imread
@@ -269,3 +270,12 @@ def test_a_causal_network_by_mouse(lab):
     app.get_by_label("Add a mediator…").select_option("department")
     expect(app.locator(".tn-scores")).to_contain_text("Negative explained100%")
     expect(app.locator(".tn-code")).to_contain_text('network.subgroup(["sex:female"], mediators=')
+
+
+def test_the_sandbox_by_keyboard(lab):
+    page = lab.run("sandbox.ipynb", ["import tronco_nb as tn\ntn.simulate.Sandbox(samples=2000)"])
+    app = page.locator(".tn-app")
+    app.get_by_label("Prune by BIC").press("Space")
+    expect(app.locator(".tn-result img")).to_have_attribute("alt", re.compile("3 true, 0 spurious"))
+    app.get_by_label("Noise").press("ArrowRight")
+    expect(app.locator(".tn-code")).to_contain_text("noise=0.05")

@@ -7,10 +7,9 @@
 True
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from tronco_nb import datasets, discrimination, pipeline, simulate
+from tronco_nb import _namespaces, datasets, discrimination, pipeline, simulate
 from tronco_nb.analysis.bootstrap import bootstrap
 from tronco_nb.analysis.clonal_tree import ClonalTree, clonal_tree
 from tronco_nb.analysis.comparison import Comparison, compare
@@ -114,13 +113,5 @@ _WIDGETS = {
     "HypothesisComposer": "composer",
     "Workbench": "workbench",
 }
-
-
-def __getattr__(name: str) -> object:
-    if name not in _WIDGETS:
-        raise AttributeError(f"module 'tronco_nb' has no attribute {name!r}")
-    return getattr(import_module(f"tronco_nb.widgets.{_WIDGETS[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+if not TYPE_CHECKING:
+    __getattr__, __dir__ = _namespaces.hooks(__name__, [*__all__, "__version__"], _WIDGETS)

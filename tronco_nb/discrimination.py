@@ -9,6 +9,7 @@ Name: sex:female, dtype: float64
 
 from typing import TYPE_CHECKING
 
+from tronco_nb import _namespaces
 from tronco_nb.analysis.causal_learning import bin_numbers, learn
 from tronco_nb.core.causal_network import CausalNetwork
 
@@ -17,14 +18,5 @@ if TYPE_CHECKING:
 
 __all__ = ["CausalNetwork", "Explorer", "bin_numbers", "learn"]
 
-
-def __getattr__(name: str) -> object:
-    if name != "Explorer":
-        raise AttributeError(f"module 'tronco_nb.discrimination' has no attribute {name!r}")
-    from tronco_nb.widgets.explorer import Explorer
-
-    return Explorer
-
-
-def __dir__() -> list[str]:
-    return __all__
+if not TYPE_CHECKING:
+    __getattr__, __dir__ = _namespaces.hooks(__name__, __all__, {"Explorer": "explorer"})

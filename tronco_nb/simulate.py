@@ -6,8 +6,17 @@
 0
 """
 
+from typing import TYPE_CHECKING
+
+from tronco_nb import _namespaces
 from tronco_nb.analysis.accuracy import accuracy
 from tronco_nb.analysis.experiments import grid, plot
 from tronco_nb.analysis.generative import Network, random_network, sample
 
-__all__ = ["Network", "accuracy", "grid", "plot", "random_network", "sample"]
+if TYPE_CHECKING:
+    from tronco_nb.widgets.sandbox import Sandbox
+
+__all__ = ["Network", "Sandbox", "accuracy", "grid", "plot", "random_network", "sample"]
+
+if not TYPE_CHECKING:
+    __getattr__, __dir__ = _namespaces.hooks(__name__, __all__, {"Sandbox": "sandbox"})

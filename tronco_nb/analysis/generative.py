@@ -42,7 +42,7 @@ class Network:
         From each event to its parent or parents. An event that is only named as a parent is a root.
     probabilities
         Of each event, given that its parents allow it: one number, or a dict by event. This is not
-        its frequency, which is lower and is worked out in `events`.
+        its frequency, which is lower and is worked out in `probabilities`.
     logic
         What allows an event: all its parents (``"and"``), any (``"or"``) or exactly one
         (``"xor"``). One word, or a dict for the events that are not ``"and"``.
@@ -50,7 +50,7 @@ class Network:
     Examples
     --------
     >>> network = tn.simulate.Network({"B": "A"}, probabilities={"A": 0.8, "B": 0.5})
-    >>> network.events["frequency"].to_dict()
+    >>> network.probabilities["marginal"].to_dict()
     {'A': 0.8, 'B': 0.4}
     """
 
@@ -90,16 +90,17 @@ class Network:
         return pd.DataFrame(sorted(self._pairs()), columns=["source", "target"], dtype=str)
 
     @property
-    def events(self) -> pd.DataFrame:
-        """Each event's ``parents``, ``logic``, ``probability`` given them, and exact ``frequency``.
+    def probabilities(self) -> pd.DataFrame:
+        """Each event's ``parents`` and ``logic``, and its exact probability.
 
-        The frequency is missing for the rare event with too many ancestors to sum over.
+        That is given that they allow it (``conditional``), and over all samples (``marginal``). The
+        marginal is missing for the rare event with too many ancestors to sum over.
         """
         columns = {
             "parents": [tuple(self._labels[p] for p in above) for above in self._parents],
             "logic": self._logics,
-            "probability": self._chances,
-            "frequency": [self._frequency(event) for event in range(len(self._labels))],
+            "conditional": self._chances,
+            "marginal": [self._frequency(event) for event in range(len(self._labels))],
         }
         return pd.DataFrame(columns, pd.Index(self._labels, name="event")).sort_index()
 
@@ -161,13 +162,17 @@ class Network:
         return f"{counted(len(self._labels), 'event')} · {counted(len(self._pairs()), 'edge')}"
 
     def __eq__(self, other: object) -> bool:
-        return self.events.equals(other.events) if isinstance(other, Network) else NotImplemented
+        return (
+            self.probabilities.equals(other.probabilities)
+            if isinstance(other, Network)
+            else NotImplemented
+        )
 
     def __hash__(self) -> int:
         return hash(frozenset(self._pairs()))
 
     def __repr__(self) -> str:
-        return f"Network: {self._summary()}\n{self.events.round(3).to_string(max_rows=40)}"
+        return f"Network: {self._summary()}\n{self.probabilities.round(3).to_string(max_rows=40)}"
 
     def _repr_html_(self) -> str:
         return self.plot()._repr_html_()

@@ -71,7 +71,7 @@ class CausalNetwork:
 
         ``attribute``, ``value``, ``level``, ``count``
             What the group is, and its rows.
-        ``discrimination``, ``favouritism``
+        ``discrimination``, ``favoritism``
             Of the walks from the group that reach a decision, the shares that reach the negative
             and the positive one. Missing if none does.
         ``steps_to_negative``, ``steps_to_positive``
@@ -89,7 +89,7 @@ class CausalNetwork:
             "level": data.node_levels,
             "count": counts,
             "discrimination": shares[:, 0],
-            "favouritism": shares[:, 1],
+            "favoritism": shares[:, 1],
             "steps_to_negative": steps[:, 0],
             "steps_to_positive": steps[:, 1],
             "risk_difference": np.where(counts < len(data.rows), data.raising[:, -2], np.nan),
@@ -129,7 +129,7 @@ class CausalNetwork:
         count, arrival = int(inside.sum()), walks.arrival[nodes].sum(axis=0)
         between = data.find("mediators", mediators, whole_attributes=True)
         values = {
-            ("discrimination", "favouritism"): ratio(arrival, arrival.sum()),
+            ("discrimination", "favoritism"): ratio(arrival, arrival.sum()),
             ("steps_to_negative", "steps_to_positive"): ratio(
                 walks.lengths[nodes].sum(axis=0), arrival
             ),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tronco_nb.core.errors import TroncoError
+from tronco_nb.core.files import write_whole
 
 TIMEOUT_SECONDS = 20
 
@@ -49,6 +50,17 @@ def fetch(source: Source) -> Path:
         cause = f"HTTP {status}" if status else type(error).__name__
         raise _unavailable(source, cached, f"the download failed ({cause})") from error
     return cached
+
+
+def copy_into(folder: Path, source: Source) -> None:
+    """Put the file in a folder. Only in the cache is a wrong file of that name replaced."""
+    target = folder / source.name
+    if target.is_file() and _intact(target, source):
+        return
+    if target.exists() and folder != cache_folder().resolve():
+        raise TroncoError(f"{target} is not the expected file, and was left alone. Move it away.")
+    # Written afresh, since a download is readable by its owner alone.
+    write_whole(target, fetch(source).read_bytes())
 
 
 def _intact(path: Path, source: Source) -> bool:

@@ -122,7 +122,7 @@ def _network(graph: Graph, cards: Sequence[Scene], linked: list[int]) -> tuple[S
     scene = Scene(layout.width, layout.height)
     routed = list(zip(graph.edges, layout.routes, strict=True))
     for edge, route in sorted(routed, key=lambda pair: pair[0].width):
-        scene.add(*_arrow(edge, route))
+        scene.add(*arrow(edge, route))
     for node, (x, y) in zip(linked, layout.centres, strict=True):
         scene.place(cards[node], x - cards[node].width / 2, y - cards[node].height / 2)
     for edge, route in routed:
@@ -138,7 +138,7 @@ def _network(graph: Graph, cards: Sequence[Scene], linked: list[int]) -> tuple[S
     return scene, layout.routes
 
 
-def _arrow(edge: Edge, route: Route) -> list[Curve | Polygon]:
+def arrow(edge: Edge, route: Route) -> list[Curve | Polygon]:
     dash = MEMBER_DASH if edge.member else edge.dash
     if route.tip is None:
         return [Curve(route.points, edge.stroke, edge.width, dash)]
@@ -160,7 +160,7 @@ def legend_of(graph: Graph) -> Legend:
 
     def stroke(label: str, edge: Edge) -> Scene:
         route = Route([(0, 9), (0, 9), (28, 9), (28, 9)], None, None)
-        return key(label, 28, *_arrow(edge, route))
+        return key(label, 28, *arrow(edge, route))
 
     def size(frequency: float) -> Scene:
         radius = disc_radius(frequency / commonest)

@@ -23,6 +23,8 @@ def literal(value: Any) -> str:
         return written if '"' in value else f'"{written[1:-1]}"'
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(literal, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{literal(key)}: {literal(each)}' for key, each in value.items())}}}"
     return repr(value)
 
 

@@ -1,0 +1,70 @@
+"""The command that hands out the course, and the first lesson's widget."""
+
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import tronco_nb as tn
+from tests.builders import quietly, refused
+from tests.driver import User, run_code
+from tronco_nb import cli
+
+NOTEBOOKS = sorted(path.name for path in (Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+
+
+def test_tutorials_never_overwrite(tmp_path, capsys):
+    folder = tmp_path / "my course"
+    assert cli.main(["tutorials", str(folder), "--copy-only"]) == 0
+    assert sorted(path.name for path in folder.iterdir()) == NOTEBOOKS
+    (folder / NOTEBOOKS[1]).write_text("my work")
+    (folder / NOTEBOOKS[2]).unlink()
+    assert cli.main(["tutorials", str(folder), "--copy-only"]) == 0
+    assert (folder / NOTEBOOKS[1]).read_text() == "my work" and (folder / NOTEBOOKS[2]).exists()
+    assert f": 1.\nKept your own {NOTEBOOKS[1]}." in capsys.readouterr().out
+
+
+def test_tutorials_open_the_index(tmp_path, monkeypatch):
+    started = []
+
+    def start(command, cwd):
+        started.append((command, cwd))
+        return SimpleNamespace(wait=lambda: 3)
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(cli.subprocess, "Popen", start)
+    assert cli.main(["tutorials", "--", "--no-browser"]) == 3
+    ((command, folder),) = started
+    assert command[-2:] == [f"--LabApp.default_url=/lab/tree/{NOTEBOOKS[0]}", "--no-browser"]
+    assert folder == tmp_path.resolve() / "tronco_nb_tutorials"
+
+
+@pytest.mark.parametrize("command", ["tutorials", "download"])
+def test_a_folder_that_cannot_be_made(command, tmp_path, capsys):
+    (tmp_path / "file").touch()
+    assert cli.main([command, str(tmp_path / "file")]) == 1
+    assert "Cannot write to" in capsys.readouterr().err
+
+
+def test_the_sandbox():
+    sandbox = tn.simulate.Sandbox(samples=5000)
+    user = User(sandbox)
+    assert "A → C" in user.text and "spurious" in user.text
+    user.click("Prune by BIC")
+    assert user.text.count("true") == 3 and "spurious" not in user.text
+    for label, value in [("Noise", "20"), ("P(B | A)", "90"), ("Patients", "0")]:
+        user.set(label, value)
+    user.click("Draw other patients")
+    assert (sandbox.noise, sandbox.probabilities["B"], sandbox.samples, sandbox.seed) == (
+        0.2,
+        0.9,
+        10,
+        1,
+    )
+    with quietly():
+        assert run_code(sandbox.code, None) == sandbox.value
+    sandbox.noise, sandbox.probabilities = 0, {"A": 0}
+    assert sandbox.value is None and "Fewer than two events" in user.text
+    with refused("events A to E, not 'F'"):
+        sandbox.probabilities = {"F": 0.5}
+    sandbox.close()
