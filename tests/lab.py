@@ -134,7 +134,9 @@ def running_lab(folder):
 def _address(server, home):
     deadline = time.monotonic() + 90
     while server.poll() is None and time.monotonic() < deadline:
-        if "is running at" in (home / "log").read_text():
-            return json.loads(next(home.glob("runtime/jpserver-*.json")).read_text())["url"]
+        # The file may come after the line in the log, and is not written in one go.
+        for path in home.glob("runtime/jpserver-*.json"):
+            if "is running at" in (home / "log").read_text() and path.read_text().endswith("}"):
+                return json.loads(path.read_text())["url"]
         time.sleep(0.1)
     raise RuntimeError(f"JupyterLab did not start:\n{(home / 'log').read_text()}")

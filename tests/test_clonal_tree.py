@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import tronco_nb as tn
-from tests.builders import cohort_of, prose_of, refused, texts_of
+from tests.builders import cohort_of, prose_of, quietly, refused, texts_of
 from tests.study_data import load
 
 
@@ -86,8 +86,32 @@ def test_noisy_cells():
     tree = tn.clonal_tree(cells, replicates=20, false_positive_rate=0.03, false_negative_rate=0.15)
     assert parents_by_mutation(tree) == {"B": "A", "C": "A", "D": "B"} and tree.conflicts.empty
     assert tree.edges["confidence"].min() > 0.7
-    with pytest.warns(tn.TroncoWarning, match="both error rates were set to"):
+    with pytest.warns(tn.TroncoWarning, match="That is a rough guess"):
         assert tn.clonal_tree(cells, replicates=0).conflicts.empty
+
+
+@pytest.mark.parametrize("given", [True, False])
+def test_noisy_copies_of_a_signature_are_one_clone(given):
+    rng = np.random.default_rng(1)
+    names = [f"{clone}{n}" for clone in "TABC" for n in range(5)]
+    true = np.array(
+        [[name[0] in cell for name in names] for cell in rng.choice(["T", "TA", "TAB", "TC"], 200)]
+    )
+    cells = pd.DataFrame(true ^ (rng.random(true.shape) < np.where(true, 0.2, 0.01)), columns=names)
+    rates = {"false_positive_rate": 0.01, "false_negative_rate": 0.2} if given else {}
+    with quietly():
+        tree = tn.clonal_tree(tn.Cohort.from_frame(cells), replicates=0, **rates)
+    assert parents_by_mutation(tree) == {"A0": "T0", "B0": "A0", "C0": "T0"}
+    assert tree.clones["mutations"].map(len).tolist() == [5] * 4
+    assert tree.settings["false_negative_rate"] == 0.2
+
+
+def test_errors_excuse_one_gap_in_the_trunk_but_not_twenty_alike():
+    rows = {
+        f"{name}{n}": bits for name, bits in {"T": "1111", "A": "1110"}.items() for n in range(20)
+    }
+    tree = tn.clonal_tree(cohort_of(rows | {"gap": "0111"}), false_negative_rate=0.05)
+    assert tree.clones["mutations"].map(len).to_dict() == {"Trunk": 21, "C1": 20}
 
 
 def test_mistakes():

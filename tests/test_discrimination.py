@@ -74,8 +74,8 @@ def test_german_credit():
     assert (foreign["count"], round(foreign["risk_difference"], 3)) == (963, 0.199)
     assert np.isnan(foreign["discrimination"]) and np.isnan(foreign["favoritism"])
     assert list(scores[scores["attribute"] == "duration"]["value"]) == [
-        "≤17.6",
-        "17.6 to 31.2",
+        "<=17.6",
+        ">17.6 to 31.2",
         ">31.2",
     ]
 
@@ -125,7 +125,7 @@ def walks_from(graph, start, ends, count):
 )
 def test_the_exact_scores_equal_a_simulated_walk(group):
     network, ends = learned("adult"), {"income:<=50K": "negative", "income:>50K": "positive"}
-    mediators = {"education:HS-grad", "occupation:Other-service", "education:Bachelors", group}
+    mediators = {"education:HS-grad", "occupation:Other-service", "education:Bachelors"}
     paths = walks_from(network.to_networkx(), group, ends, 20_000)
     row = pd.concat([network.scores, network.explainable(mediators)], axis=1).loc[group]
     assert row["discrimination"] == pytest.approx(
@@ -173,14 +173,34 @@ def test_a_subgroup_counts_its_rows():
         network_of(frame).individuals(frame.assign(sex="x"))
 
 
+def test_an_empty_subgroup_has_no_score_and_a_mediator_explains_itself():
+    with pytest.warns(tn.TroncoWarning, match="Nobody is in all of"):
+        row = learned("adult").subgroup(["sex:Male", "relationship:Wife", "education:Doctorate"])
+    assert row.drop(columns="count").isna().all(axis=None)
+    row = learned("berkeley").subgroup(["sex:female", "department:C"], mediators="department")
+    assert row["explainable_negative"].item() == pytest.approx(1)
+
+
+def test_stray_spaces_and_other_spellings_read_like_the_clean_table():
+    frame = people()
+    messy = frame.assign(
+        sex=frame["sex"] + np.resize(["", " "], 600), paid=frame["paid"].astype(int)
+    )
+    assert network_of(messy).scores.equals(network_of(frame).scores)
+    with refused("'sex' has 1 missing value"):
+        network_of(frame.assign(sex=[" ", *frame["sex"][1:]]))
+
+
 def test_missing_values():
     frame = people()
     frame.loc[7:16, "school"] = np.nan
     with refused("'school' has 10 missing values, the first in row 7"):
         network_of(frame)
-    counts = {
-        p: network_of(frame, missing=p).scores["count"] for p in ("zero", "category", "drop_rows")
-    }
+    with pytest.warns(tn.TroncoWarning, match="Dropped 10 of the 600 rows"):
+        counts = {
+            p: network_of(frame, missing=p).scores["count"]
+            for p in ("zero", "category", "drop_rows")
+        }
     assert [each[["sex:f", "sex:m"]].sum() for each in counts.values()] == [600, 600, 590]
     assert (
         counts["category"]["school:(missing)"] == 10
@@ -216,6 +236,10 @@ def test_bins():
     )
     assert bin_numbers(numbers).isna().tolist() == [False] * 5 + [True]
     assert bin_numbers(pd.Series(range(100)), 4).value_counts().tolist() == [25] * 4
+    assert bin_numbers([1] * 4 + [2] * 6).value_counts().to_dict() == {"<=1": 4, ">1": 6}
+    assert not isinstance(
+        bin_numbers(numbers.to_numpy()), pd.Series
+    )  # it would bring its own index
     with refused("must rise"):
         bin_numbers(numbers, [3, 2])
     with refused("'n' holds no numbers"):
@@ -273,7 +297,7 @@ def test_a_table_with_no_pattern():
     )
     assert network.scores["discrimination"].isna().all() and network.communities().isna().all()
     assert "No path leads" in repr(network) and "No path leads" in prose_of(network.plot())
-    assert "Left out: 40 rows" in prose_of(network.plot_individuals())
+    assert "No score for 40 rows" in prose_of(network.plot_individuals())
 
 
 def test_the_explorer():

@@ -42,6 +42,8 @@ def test_next_events(tumours):
         "probability"
     ].to_dict() == {"D": 1}
     assert tn.next_events(model, list("ABCD")).empty
+    for row in ({"A": 1, "B": 0}, pd.DataFrame({"A": [True], "B": [False]})):
+        assert tn.next_events(model, row)["probability"].equals(after)
 
 
 def test_likely_orders(tumours):

@@ -30,6 +30,7 @@ def test_topologies(topology):
         sources = [node for node, degree in graph.in_degree if degree == 0]
         assert len(graph) == 12 and len(sources) == nx.number_weakly_connected_components(graph)
         assert (len(sources) == 1) == (topology in ("tree", "connected_dag"))
+        assert (max(dict(graph.in_degree).values()) > 1) == ("dag" in topology)
         assert nx.dag_longest_path_length(graph) < math.ceil(math.log(12))
         assert network.probabilities["conditional"].between(0.05, 0.95).all()
         widest, roots = max(widest, *dict(graph.in_degree).values()), roots | set(sources)
@@ -74,10 +75,20 @@ def test_a_cohort_from_a_model_says_that_it_is_simulated():
     )
 
 
+def test_a_model_that_is_not_conjunctive_says_so():
+    either = simulate.Network(
+        {"D": ["B", "C"]}, probabilities={"B": 0.4, "C": 0.4, "D": 0.5}, logic="or"
+    )
+    model = tn.capri(simulate.sample(either, 2000))
+    for use in (partial(simulate.sample, samples=5), tn.next_events):
+        with pytest.warns(tn.TroncoWarning, match="often occur without all their parents.*'D'"):
+            use(model)
+
+
 def test_mistakes_in_a_network():
     with refused("cycle: (A → B → A|B → A → B)"):
         simulate.Network({"A": "B", "B": "A"})
-    with refused("probability of 'A'"):
+    with refused("probabilities lacks 'A'"):
         simulate.Network({"B": "A"}, probabilities={"B": 0.5})
     with refused("names 'C'"):
         simulate.Network({"B": "A"}, logic={"C": "or"})

@@ -9,7 +9,7 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 import tronco_nb as tn
 from tests.builders import chain, edges_of, patterns, refused
 from tests.driver import AWKWARD, User, awkward, run_code, wait_until
-from tronco_nb.widgets import app, code, workbench
+from tronco_nb.widgets import app, bootstrapping, code, workbench
 
 EITHER = patterns(none=60, AB=15, A=10, B=10, AC=20, BC=20, D=9)
 
@@ -33,10 +33,14 @@ def test_starting_state():
     model = tn.capri(EITHER.drop(genes="D"), "A xor B", score="aic", seed=3)
     assert bench.value == tn.bootstrap(model, 10, seed=3) == run_code(bench.code, EITHER)
     bench.method = "caprese"
-    assert bench.value == tn.bootstrap(tn.caprese(EITHER.drop(genes="D")), 100, seed=3)
+    assert bench.value == tn.bootstrap(tn.caprese(EITHER.drop(genes="D")), 10, seed=3)
     assert "1 hypothesis left out: only CAPRI takes them" in User(bench).text
     with refused("no option 'min_frequence'. Did you mean 'min_frequency'"):
         tn.Workbench(EITHER, min_frequence=0.1)
+    with refused("selector.min_frequency"):
+        bench.min_frequency = 0.2
+    with pytest.warns(tn.TroncoWarning, match="listed but unused.*No gene 'Z'"):
+        tn.Workbench(EITHER, "A or Z", replicates=0)
 
 
 def test_the_model_follows_the_choices(user):
@@ -77,7 +81,7 @@ def test_a_small_model_gets_its_confidence_unasked(monkeypatch):
             shown.append((model, user.graph, bench.value))
 
     monkeypatch.setattr(bench._pane, "show", watch)
-    monkeypatch.setattr(workbench, "PROGRESS_SECONDS", -1)
+    monkeypatch.setattr(bootstrapping, "PROGRESS_SECONDS", -1)
     user.click("D")
     plain = tn.capri(EITHER.drop(genes="D"))
     wait_until(lambda: bench.value == tn.bootstrap(plain, 100))
@@ -206,8 +210,7 @@ def test_any_use_keeps_code_and_value_equal(seed, monkeypatch):
         index=cohort.samples.index,
     )
     cohort = cohort.annotate(samples=notes, pathways={"P'\"": [*AWKWARD.values()][:3]})
-    monkeypatch.setattr(workbench, "PAUSE_SECONDS", 0)
-    monkeypatch.setattr(workbench, "AUTOMATIC_REPLICATES", 2)
+    monkeypatch.setattr(bootstrapping, "PAUSE_SECONDS", 0)
     bench, rng = tn.Workbench(cohort, replicates=2), random.Random(seed)
     user, values = User(bench), set()
     for _ in range(120):

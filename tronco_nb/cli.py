@@ -66,7 +66,7 @@ def _copy_course(name: str) -> Path:
         except FileExistsError:
             if not target.is_file() or target.read_bytes() != content:
                 changed.append(notebook.name)
-    print(f"Notebooks copied to {folder}: {copied}.", flush=True)
+    print(f"The course is in {folder}. Notebooks added: {copied}.", flush=True)
     if changed:
         print(f"Kept your own {', '.join(changed)}. Move one away to get a fresh copy.", flush=True)
     return folder
@@ -98,8 +98,10 @@ def _download(name: str | None) -> int:
             print(f"{source.name}: checked", flush=True)
         except TroncoError as error:
             failures += 1
-            print(error, file=sys.stderr)
+            print(str(error).partition("\nand save it as")[0], file=sys.stderr)
     print(f"{len(sources.SOURCES) - failures} of {len(sources.SOURCES)} files are in {folder}.")
-    if name and not failures:
+    if failures:
+        print("Put the missing ones there by hand, or run this again.")
+    elif name:
         print("To use them, set the environment variable TRONCO_NB_DATA to that folder.")
     return int(failures > 0)

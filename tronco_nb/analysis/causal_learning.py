@@ -10,7 +10,7 @@ import pandas as pd
 from tronco_nb.core import options
 from tronco_nb.core.causal_network import CausalNetwork
 from tronco_nb.core.decisions import MISSING, Codes, Decisions, value_name
-from tronco_nb.core.errors import TroncoError, listing, suggestion
+from tronco_nb.core.errors import TroncoError, listing, suggestion, warn
 from tronco_nb.core.families import Families
 from tronco_nb.core.table import refuse_repeats
 from tronco_nb.inference.graph_search import best_graph
@@ -54,7 +54,7 @@ def learn(
     missing
         What to do with missing values: ``"refuse"`` them (the default), set no node for them
         (``"zero"``), give them a node of their own (``"category"``), or ``"drop_rows"``. Only the
-        last gets past a missing decision.
+        last gets past a missing decision. Blank text counts as missing.
     title
         The heading of its pictures.
 
@@ -78,7 +78,7 @@ def learn(
         raise TroncoError(f"No column {decision!r} for the decision. {suggestion(decision, frame)}")
     ranks = _levels(frame, decision, own["levels"] if levels is None else levels, levels is None)
     policy = options.choice("missing", missing or own.get("missing", "refuse"), _POLICIES)
-    frame = _without_gaps(frame, decision, policy)
+    frame = _without_gaps(_blanks_as_missing(frame), decision, policy)
     encoded = [_attribute(frame[name], policy) for name in ranks]
     encoded.append(_decision(frame[decision], negative, positive))
     size = sum(len(values) for values, _ in encoded)
@@ -113,7 +113,9 @@ def _levels(frame: pd.DataFrame, decision: str, levels: Any, inherited: bool) ->
         ]
     elif isinstance(levels, Iterable) and not isinstance(levels, str | set):
         given = [
-            (n, rank) for rank, names in enumerate(levels) for n in options.names("A level", names)
+            (n, rank)
+            for rank, names in enumerate(levels)
+            for n in options.names("A level", names if isinstance(names, Iterable) else [names])
         ]
     else:
         raise TroncoError(f"levels must be a list, earliest first, or a dict, not {levels!r}.")
@@ -135,9 +137,26 @@ def _levels(frame: pd.DataFrame, decision: str, levels: Any, inherited: bool) ->
     }
 
 
+def _blanks_as_missing(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame is already a copy of the user's."""
+    for name in frame.columns:
+        if not pd.api.types.is_numeric_dtype(frame[name]):
+            try:
+                distinct = frame[name].unique()
+            except TypeError:
+                raise TroncoError(
+                    f"The column {name!r} holds lists or the like, not values."
+                ) from None
+            if blanks := [v for v in distinct if isinstance(v, str) and not v.strip()]:
+                frame[name] = frame[name].mask(frame[name].isin(blanks))
+    return frame
+
+
 def _without_gaps(frame: pd.DataFrame, decision: str, policy: str) -> pd.DataFrame:
     if policy == "drop_rows":
-        frame = frame.dropna()
+        rows, frame = len(frame), frame.dropna()
+        if 0 < len(frame) < rows:
+            warn(f"Dropped {rows - len(frame):,} of the {rows:,} rows, for their missing values.")
     for name in frame.columns if policy == "refuse" else [decision]:
         if (gaps := frame[name].isna()).any():
             ways = "'drop_rows'" if name == decision else "'zero', 'category' or 'drop_rows'"
@@ -152,12 +171,7 @@ def _without_gaps(frame: pd.DataFrame, decision: str, policy: str) -> pd.DataFra
 
 def _encoded(column: pd.Series) -> tuple[list[str], Codes]:
     """The values that occur, by name or in the order of their categories, and each row's."""
-    try:
-        codes, distinct = pd.factorize(column)
-    except TypeError:
-        raise TroncoError(
-            f"The column {column.name!r} holds lists or the like, not values."
-        ) from None
+    codes, distinct = pd.factorize(column)
     names = list(map(value_name, distinct))
     values = sorted(set(names))
     if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
@@ -194,7 +208,9 @@ def _decision(column: pd.Series, negative: Any, positive: Any) -> tuple[tuple[st
             f"The decision {column.name!r} must have two values, but it has {len(values):,}: "
             f"{listing(values)}."
         )
+    twins = {"0": "False", "1": "True", "False": "0", "True": "1"}
     given = [None if value is None else value_name(value) for value in (negative, positive)]
+    given = [twins[name] if name in twins and name not in values else name for name in given]
     if given[0] == given[1] or not {*given} <= {*values, None}:
         raise TroncoError(
             f"The decision {column.name!r} has the values {listing(values)}. Say which is negative "
@@ -207,9 +223,14 @@ def _decision(column: pd.Series, negative: Any, positive: Any) -> tuple[tuple[st
 
 
 def bin_numbers(
-    values: pd.Series, cuts: int | Iterable[float] = 2, *, labels: Sequence[str] | None = None
-) -> pd.Series:
+    values: pd.Series | Sequence[float],
+    cuts: int | Iterable[float] = 2,
+    *,
+    labels: Sequence[str] | None = None,
+) -> Any:
     """Turn numbers into a few ordered values. Missing ones stay missing.
+
+    A Series gives a Series with the same index, and a list or an array a Categorical.
 
     Parameters
     ----------
@@ -223,8 +244,10 @@ def bin_numbers(
     --------
     >>> import pandas as pd
     >>> tn.discrimination.bin_numbers(pd.Series([20, 30, 45, 70]), [30, 50]).tolist()
-    ['≤30', '≤30', '30 to 50', '>50']
+    ['<=30', '<=30', '>30 to 50', '>50']
     """
+    if np.ndim(values) != 1:
+        raise TroncoError("Bin one column of numbers at a time, as in bin_numbers(frame['age']).")
     column = pd.Series(values)
     if not pd.api.types.is_any_real_numeric_dtype(column) or column.isna().all():
         name = "" if column.name is None else f" {column.name!r}"
@@ -236,11 +259,14 @@ def bin_numbers(
             raise TroncoError(f"cuts must rise, as in [30, 50], not {bounds}.")
     else:
         shares = np.linspace(0, 1, options.whole("cuts", cuts, 2, MAX_VALUES) + 1)[1:-1]
-        bounds = np.unique(np.nanquantile(numbers, shares, method="lower")).tolist()
+        if len(distinct := np.unique(numbers[~np.isnan(numbers)])) < 2:
+            raise TroncoError(f"Every number is {distinct[0]:g}, so there is nothing to bin.")
+        quantiles = np.nanquantile(numbers, shares, method="lower")
+        bounds = np.unique(np.minimum(quantiles, distinct[-2])).tolist()  # no bin is left empty
     texts = [f"{bound:.12g}" for bound in bounds]
     names = [
-        f"≤{texts[0]}",
-        *(f"{low} to {high}" for low, high in pairwise(texts)),
+        f"<={texts[0]}",
+        *(f">{low} to {high}" for low, high in pairwise(texts)),
         f">{texts[-1]}",
     ]
     if labels is not None and len(given := options.names("labels", labels)) != len(names):
@@ -249,4 +275,6 @@ def bin_numbers(
     bins = pd.Categorical.from_codes(
         codes, pd.Index(names if labels is None else given), ordered=True
     )
-    return pd.Series(bins, column.index, name=column.name)
+    return (
+        pd.Series(bins, column.index, name=column.name) if isinstance(values, pd.Series) else bins
+    )

@@ -13,7 +13,14 @@ from tronco_nb.core.counts import Floats, Index, distinct_rows
 from tronco_nb.core.errors import TroncoError, warn
 from tronco_nb.core.picture import Picture
 from tronco_nb.core.table import EventTable, Matrix
-from tronco_nb.inference.clones import CONFLICT, TRUNK, Lineage, crossings, lineage
+from tronco_nb.inference.clones import (
+    CONFLICT,
+    MANY_SAMPLES,
+    TRUNK,
+    Lineage,
+    likeliest_rates,
+    lineage,
+)
 from tronco_nb.inference.error_rates import RATES, given_rates
 from tronco_nb.render.clones import CloneRow, draw_clones
 from tronco_nb.render.numbers import counted, percent
@@ -21,9 +28,6 @@ from tronco_nb.render.page import Caption
 
 MAX_SIGNATURES = 500
 MAX_REPLICATES = 100_000
-
-_MANY_SAMPLES = 15
-_TRIED_RATES = (0.01, 0.02, 0.05, 0.1, 0.2)
 
 
 def clonal_tree(
@@ -48,8 +52,9 @@ def clonal_tree(
         The mutations that a signature needs to stay in the tree against any rival.
     false_positive_rate, false_negative_rate
         The errors of the calls. They excuse gaps in the trunk and small overlaps, and correct
-        CAPRESE's weights. If none are given, and most mutations of 15 or more samples conflict,
-        equal rates are chosen that excuse nearly all, with a warning.
+        CAPRESE's weights. With 15 or more samples, signatures that differ by no more than errors
+        form one clone; and if no rates are given and most mutations conflict, they are guessed,
+        with a warning.
     replicates
         Of the bootstrap; 0 for none.
     resample
@@ -65,7 +70,6 @@ def clonal_tree(
     """
     table = table_of(cohort)
     settings: dict[str, Any] = {
-        "shrinkage": 0.5,
         "min_support": options.whole("min_support", min_support, 1),
         **given_rates(false_positive_rate, false_negative_rate),
         "replicates": options.whole("replicates", replicates, 0, MAX_REPLICATES),
@@ -87,20 +91,19 @@ def clonal_tree(
     mutations = np.array(list(map(len, members)))
     found = lineage(matrix, mutations, settings)
     if (
-        len(matrix) >= _MANY_SAMPLES
+        len(matrix) >= MANY_SAMPLES
         and not settings.keys() & RATES
         and _lost(found, mutations) > 0.5
     ):
-        for rate in _TRIED_RATES:
-            settings |= dict.fromkeys(RATES, rate)
-            if _lost(found := lineage(matrix, mutations, settings), mutations) <= 0.1:
-                break
+        settings |= (rates := likeliest_rates(matrix, mutations, settings))
+        found = lineage(matrix, mutations, settings)
+        guess = " and ".join(f"{name}={rate}" for name, rate in rates.items())
         warn(
-            "Taken as exact, most of these mutations fit no tree, so both error rates were set to "
-            f"{rate}. Give false_positive_rate and false_negative_rate if you know them."
+            f"Taken as exact, most of these mutations fit no tree, so it was inferred with "
+            f"{guess}. That is a rough guess: give the rates if you know them."
         )
     confidence = _confidence(matrix, mutations, found, settings)
-    return ClonalTree(_Solved(table, members, matrix, found, confidence, settings))
+    return ClonalTree(_Solved(table, members, found, confidence, settings))
 
 
 def _lost(found: Lineage, mutations: Index) -> float:
@@ -133,7 +136,6 @@ class _Solved(NamedTuple):
     table: EventTable
     members: list[list[int]]
     """The cohort's columns that have each signature."""
-    matrix: Matrix
     lineage: Lineage
     confidence: Floats
     settings: Mapping[str, Any]
@@ -152,31 +154,40 @@ class ClonalTree:
     __slots__ = ("_clones", "_conflicts", "_rivals", "_settings", "_table")
 
     def __init__(self, solved: _Solved) -> None:
-        table, members, matrix, (clone, parent), confidence, settings = solved
+        table, members, found, confidence, settings = solved
         self._table, self._settings = table, settings
 
-        def entry(signatures: Any, above: str | None, share: float = np.nan) -> _Entry:
-            labels = sorted(table.labels[c] for each in signatures for c in members[each])
-            return _Entry(above, tuple(labels), matrix[:, signatures].sum(axis=1) > 0, share)
+        def entry(group: Matrix, above: str | None, share: float = np.nan) -> _Entry:
+            labels = sorted(
+                table.labels[c] for each in np.flatnonzero(group) for c in members[each]
+            )
+            return _Entry(above, tuple(labels), found.signatures[:, group].sum(axis=1) > 0, share)
 
         def largest_first(chosen: Matrix) -> list[int]:
+            sizes = found.signatures.sum(axis=0)
             return sorted(
-                np.flatnonzero(chosen), key=lambda s: (-matrix[:, s].sum(), -len(members[s]))
+                np.unique(found.head[chosen]).tolist(), key=lambda s: (-sizes[s], -len(members[s]))
             )
 
-        self._clones = {"Trunk": entry(np.flatnonzero(clone == TRUNK), None)}
-        names, waiting = {TRUNK: "Trunk"}, largest_first(parent == TRUNK)[::-1]
+        self._clones = {"Trunk": entry(found.clone == TRUNK, None)}
+        names, waiting = {TRUNK: "Trunk"}, largest_first(found.parent == TRUNK)[::-1]
         while waiting:
             each = waiting.pop()
             names[each] = f"C{len(names)}"
-            self._clones[names[each]] = entry([each], names[parent[each]], confidence[each])
-            waiting += largest_first(parent == each)[::-1]
-        aside = largest_first(clone == CONFLICT)
-        self._conflicts = {f"X{n}": entry([each], None) for n, each in enumerate(aside, start=1)}
+            above = names[found.parent[each]]
+            self._clones[names[each]] = entry(found.head == each, above, confidence[each])
+            waiting += largest_first(found.parent == each)[::-1]
+        aside = largest_first(found.clone == CONFLICT)
+        self._conflicts = {
+            f"X{n}": entry(found.head == s, None) for n, s in enumerate(aside, start=1)
+        }
         names |= dict(zip(aside, self._conflicts, strict=True))
-        crossed = crossings(matrix, settings)
         self._rivals = [
-            tuple(name for other, name in names.items() if other != TRUNK and crossed[each, other])
+            tuple(
+                name
+                for other, name in names.items()
+                if other != TRUNK and found.crossed[each, other]
+            )
             for each in aside
         ]
 
@@ -253,7 +264,9 @@ class ClonalTree:
                 f"the {settings['resample']} that put the clone directly below this parent."
             ]
         if rates := [f"{n.replace('_', ' ')} {settings[n]:g}" for n in RATES if n in settings]:
-            notes.append(f"Errors allowed for: {', '.join(rates)}.")
+            notes.append(
+                f"Errors allowed for: {', '.join(rates)}. A row is the consensus of its mutations."
+            )
         caption = Caption(heading(table, title, "Clonal tree"), self._summary(), notes)
         rows = ([row(*item) for item in each.items()] for each in (self._clones, self._conflicts))
         return Picture(draw_clones(caption, *rows, samples=table.sample_names))

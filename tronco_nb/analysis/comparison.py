@@ -9,7 +9,7 @@ import pandas as pd
 
 from tronco_nb.core import options
 from tronco_nb.core.cohort_view import heading
-from tronco_nb.core.errors import TroncoError, listing, warn
+from tronco_nb.core.errors import TroncoError, listing, suggestion, warn
 from tronco_nb.core.fitted import Fitted
 from tronco_nb.core.graph_builder import MAX_EDGES, GraphBuilder
 from tronco_nb.core.model import Model, fitted_of
@@ -114,7 +114,8 @@ class Comparison:
         """A row per model: its size, log-likelihood, bootstrap and whole-model confidence.
 
         The likelihoods are missing unless all models have the same data and hypotheses, since
-        otherwise they are likelihoods of different things.
+        otherwise they are likelihoods of different things. That of `cbn` is of another family of
+        models, so it differs from the others' even for the same edges.
         """
         first, *others = (fit.nodes for fit in self._fits.values())
         alike = all(np.array_equal(first.matrix, other.matrix) for other in others)
@@ -228,6 +229,15 @@ class Comparison:
                 for has, share in zip(edges[name], shares, strict=True)
             ]  # fmt: skip
         return table
+
+    def __getitem__(self, name: str) -> Model:
+        """One of the models, by its name in any letter case."""
+        for own in sorted(self._fits, key=lambda own: own != name):
+            if own.casefold() == str(name).casefold():
+                return Model(self._fits[own])
+        raise TroncoError(f"No model {name!r} in this comparison. {suggestion(name, self._fits)}")
+
+    __iter__ = None  # or Python would try the numbers from 0 as names
 
     def __eq__(self, other: object) -> bool:
         return self.models == other.models if isinstance(other, Comparison) else NotImplemented

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tronco_nb.core.counts import Floats, distinct_rows
-from tronco_nb.core.errors import TroncoError
+from tronco_nb.core.errors import TroncoError, listing, warn
 from tronco_nb.core.fitted import Fitted
 from tronco_nb.core.formula import evaluate
 from tronco_nb.core.lifting import Nodes
 from tronco_nb.core.table import Matrix
+from tronco_nb.inference.error_rates import RATES
 
 
 def values_of(nodes: Nodes, events: NDArray[Any], node: int) -> Floats:
@@ -75,6 +76,24 @@ class Sampler:
         for node in nodes.formulas:
             seen[:, node] = values_of(nodes, seen, node) > 0
         return seen
+
+
+def checked_sampler(fitted: Fitted) -> Sampler:
+    """With the model's own error rates, and a warning if it is unlike the model's cohort."""
+    sampler = Sampler.of(fitted, **dict.fromkeys(RATES, 0.0) | dict(fitted.error_rates or {}))
+    nodes, seen = fitted.nodes, fitted.nodes.matrix.mean(axis=0)
+    drawn = sampler.draw(5000, np.random.default_rng(0)).mean(axis=0)
+    chance = 3 * np.sqrt(seen * (1 / fitted.samples + 1 / 5000))
+    unlike = (np.abs(drawn - seen) > np.maximum(chance, seen / 4)) & ~nodes.is_hypothesis
+    for event, parents, _ in sampler.steps:
+        unlike[event] &= (nodes.matrix[:, event] & ~nodes.matrix[:, parents].all(axis=1)).any()
+    if unlike.any():
+        warn(
+            "This takes each event to need all its parents, but some often occur without all their "
+            f"parents, and come out too rare: {listing(np.array(nodes.labels)[unlike].tolist())}. "
+            "tn.cbn fits such a network directly."
+        )
+    return sampler
 
 
 def _needs(fitted: Fitted) -> dict[int, list[int]]:

@@ -81,7 +81,8 @@ def drivers(
         Choose only among these genes and the genes of these pathways; True for all the cohort's
         pathways. Without either, the longest genes of a genome-wide cohort will pass for drivers.
     groups
-        Groups of exclusive genes. Their members are kept however rare.
+        Groups of exclusive genes. Their members are kept however rare. Those that the cohort lacks
+        are passed over here, and named by `hypotheses`.
 
     Examples
     --------

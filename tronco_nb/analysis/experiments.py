@@ -19,7 +19,7 @@ from tronco_nb.core.model import Model
 from tronco_nb.core.picture import Picture
 from tronco_nb.inference.methods import METHODS
 from tronco_nb.render.chart import MAX_SERIES, Axis, Series, draw_chart
-from tronco_nb.render.numbers import counted
+from tronco_nb.render.numbers import counted, percent
 from tronco_nb.render.page import Caption
 
 MAX_FITS = 10_000_000
@@ -158,7 +158,7 @@ def plot(
     measure: str = "hamming_distance",
     *,
     x: str = "samples",
-    lines: str = "method",
+    lines: str | None = "method",
     panels: str | None = "topology",
     title: str | None = None,
 ) -> Picture:
@@ -169,6 +169,8 @@ def plot(
     """
     if not isinstance(results, pd.DataFrame) or results.empty:
         raise TroncoError("results must be a table with some rows, such as tn.simulate.grid gives.")
+    if lines is None:
+        results, lines = results.assign(**{" ": "all"}), " "
     shown = [*filter(None, [panels]), lines, x]
     for column in (measure, *shown):
         if column not in results:
@@ -181,6 +183,11 @@ def plot(
     for column, most in ({lines: MAX_SERIES} | ({panels: 12} if panels else {})).items():
         if (count := results[column].nunique()) > most:
             raise TroncoError(f"{column!r} has {count:,} values, and a chart has room for {most}.")
+    gaps = results[measure].isna().groupby(results[lines], sort=False).mean()
+    listed = ", ".join(f"{percent(share)} for {name!s}" for name, share in gaps.items() if share)
+    notes = [f"Left out, as this measure does not exist for them: {listed} of the fits."] * bool(
+        listed
+    )
     units = [
         name for name in ("topology", "events", "network") if name not in shown and name in results
     ]
@@ -197,7 +204,9 @@ def plot(
     words = measure.replace("_", " ").capitalize()
     over = counted(int(means["count"].max()), "network" if "network" in units else "run")
     heading = f"{words} in simulation" if title is None else title
-    caption = Caption(heading, f"Mean of up to {over} at each point, with its standard error")
+    caption = Caption(
+        heading, f"Mean of up to {over} at each point, with its standard error", notes
+    )
     values = sorted(means[x].unique())
     across = Axis(
         x.capitalize(), log=values[0] > 0 and values[-1] >= 20 * values[0] and x == "samples"

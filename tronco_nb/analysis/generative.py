@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tronco_nb.analysis.conjunctive import Sampler, with_errors
+from tronco_nb.analysis.conjunctive import checked_sampler, with_errors
 from tronco_nb.core import options
 from tronco_nb.core.cohort import Cohort, Names
 from tronco_nb.core.errors import TroncoError, listing
@@ -183,6 +183,8 @@ def _each(option: str, value: Any, labels: list[str], otherwise: Any) -> list[An
         return [value] * len(labels)
     if unknown := [name for name in dict(value) if name not in labels]:
         raise TroncoError(f"{option} names {listing(unknown)}, which parents does not.")
+    if otherwise is None and (lacking := [label for label in labels if label not in value]):
+        raise TroncoError(f"{option} lacks {listing(lacking)}. Give one for every event.")
     return [value.get(label, otherwise) for label in labels]
 
 
@@ -197,9 +199,10 @@ def random_network(
     """A random network, as in the thesis's appendix D.2.
 
     A connected part of n events has one root and ⌈ln n⌉ levels, at least two; each event takes its
-    parents from the level above. A forest or a disconnected DAG has two to four such parts. What is
-    drawn, between 0.05 and 0.95, is each event's probability *given its parents*. The names are
-    shuffled, so that they tell nothing of the order.
+    parents from the level above. A forest or a disconnected DAG has two to four such parts. So that
+    a small DAG is not just a tree, each of its parts has, where there is room, four events, three
+    levels and an event with several parents. What is drawn, between 0.05 and 0.95, is each event's
+    probability *given its parents*. The names are shuffled, so that they tell nothing of the order.
 
     Examples
     --------
@@ -212,17 +215,25 @@ def random_network(
     widest = options.whole("max_parents", max_parents, 1) if shape.endswith("dag") else 1
     rng = np.random.default_rng(options.whole("seed", seed, 0))
     names = [f"E{n + 1:0{len(str(size))}}" for n in rng.permutation(size)]
-    count = int(rng.integers(2, max(2, min(4, size // 3)) + 1)) if several else 1
-    sizes = 2 + rng.multinomial(size - 2 * count, np.full(count, 1 / count))
+    least = 4 if widest > 1 and size >= 8 else 2
+    count = int(rng.integers(2, max(2, min(4, size // max(3, least))) + 1)) if several else 1
+    sizes = least + rng.multinomial(size - least * count, np.full(count, 1 / count))
     parents: dict[str, list[str]] = {}
     for part in np.split(np.array(names), sizes.cumsum()[:-1]):
-        depth = max(2, math.ceil(math.log(len(part))))
-        levels = np.append(np.arange(depth), rng.integers(1, depth, len(part) - depth))
-        for name, level in zip(part.tolist(), levels, strict=True):
+        joining = widest > 1 and len(part) >= 4
+        depth = max(2 + joining, math.ceil(math.log(len(part))))
+        certain = [*range(depth), *[1] * joining]
+        levels = np.append(certain, rng.integers(1, depth, len(part) - len(certain)))
+        for place, (name, level) in enumerate(zip(part.tolist(), levels, strict=True)):
             above = rng.permutation(part[levels == level - 1]).tolist()
-            parents[name] = above[: rng.integers(1, widest + 1)]
+            parents[name] = above[: rng.integers(1 + (joining and place == 2), widest + 1)]
     chances = dict(zip(names, rng.uniform(0.05, 0.95, size).tolist(), strict=True))
     return Network(parents, probabilities=chances, logic=logic)
+
+
+def _event(label: str) -> tuple[str, str]:
+    gene, _, kind = label.partition(":")
+    return (gene, kind) if gene and kind else (label, "")
 
 
 def sample(
@@ -235,6 +246,8 @@ def sample(
     seed: int = 0,
 ) -> Cohort:
     """Draw a cohort from a network, or from a fitted model taken as a conjunctive one.
+
+    A warning names the events that a model, so taken, makes far rarer or commoner than they were.
 
     Parameters
     ----------
@@ -259,13 +272,13 @@ def sample(
         labels = source._labels
         count = options.whole("samples", samples, 1, MAX_CELLS // len(labels))
         matrix = source._draw(count, exact | rates, rng)[:, np.argsort(labels)]
-        events, like = tuple((label, "") for label in sorted(labels)), {}
+        events, like = tuple(_event(label) for label in sorted(labels)), {}
         title = "Simulated cohort"
     elif isinstance(source, Model):
         fitted = fitted_of(source)
         table, own = fitted.table, exact | dict(fitted.error_rates or {})
         count = options.whole("samples", samples, 1, MAX_CELLS // len(fitted.nodes.labels))
-        drawn = Sampler.of(fitted, **own).erring(**own | rates).draw(count, rng)
+        drawn = checked_sampler(fitted).erring(**own | rates).draw(count, rng)
         matrix = drawn[:, [fitted.nodes.positions[label] for label in table.labels]]
         events, like = table.events, {"colors": table.colors, "pathways": table.pathways}
         title = f"Simulated from a model of {table.title}" if table.title else "Simulated cohort"

@@ -3,36 +3,37 @@
 import heapq
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tronco_nb.analysis.conjunctive import Sampler, values_of
+from tronco_nb.analysis.conjunctive import checked_sampler, values_of
 from tronco_nb.core import options
 from tronco_nb.core.cohort import Names
 from tronco_nb.core.errors import TroncoError, listing
 from tronco_nb.core.fitted import TIMELESS_METHODS, Fitted
 from tronco_nb.core.model import Model, fitted_of
-from tronco_nb.inference.error_rates import RATES
 
 MAX_GENOTYPES = 20_000
 """That the search for orders may visit."""
 
 
-def next_events(model: Model, genotype: Names = ()) -> pd.DataFrame:
+def next_events(model: Model, genotype: Names | Mapping[str, int] = ()) -> pd.DataFrame:
     """The events that a tumour with these alterations could gain next, the likeliest first.
 
     ``probability`` is the chance of being the very next among the model's events, and
     ``conditional`` how often the event was seen once its parents were there. This assumes that the
     graph is right; that an event needs all its parents and is never lost; that each then arrives at
     a steady rate of its own; and that tumours are sampled at a random time. It describes the
-    cohort, and is no forecast for a patient.
+    cohort, and is no forecast for a patient. Events that took no part in the model are left out.
 
     Parameters
     ----------
     genotype
-        Event labels, or genes that have one event; or a row of ``cohort.to_frame()``.
+        Event labels, or genes that have one event; or 0 and 1 by event, as in a row of
+        ``cohort.to_frame()``.
 
     Examples
     --------
@@ -41,9 +42,17 @@ def next_events(model: Model, genotype: Names = ()) -> pd.DataFrame:
     ['B']
     """
     fitted = fitted_of(model)
-    if isinstance(genotype, pd.Series) and genotype.isin([0, 1]).all():
-        genotype = list(genotype.index[genotype == 1])
-    present = frozenset(_event(fitted, name) for name in options.names("genotype", genotype))
+    given: Any = genotype
+    if isinstance(given, pd.DataFrame):
+        if len(given) != 1:
+            raise TroncoError(f"A genotype is one row, but this table has {len(given):,}.")
+        given = given.iloc[0]
+    if isinstance(given, Mapping) or (isinstance(given, pd.Series) and given.dtype.kind in "biuf"):
+        calls = options.mapping("genotype", given)
+        if odd := [name for name, call in calls.items() if call not in (0, 1)]:
+            raise TroncoError(f"A genotype's values are 0 and 1, but not those of {listing(odd)}.")
+        given = [name for name, call in calls.items() if call]
+    present = frozenset(_event(fitted, name) for name in options.names("genotype", given))
     clock, labels = _Clock(fitted), fitted.nodes.labels
     rows = [
         (labels[e], share, clock.chances[e], tuple(labels[p] for p in clock.parents[e]))
@@ -106,11 +115,11 @@ class _Clock:
                 f"The arrows of {fitted.method_name} need not point forward in time, so they "
                 "predict no order. Use capri, caprese or cbn."
             )
-        self._sampler = Sampler.of(
-            fitted, **dict.fromkeys(RATES, 0.0) | dict(fitted.error_rates or {})
-        )
+        self._sampler = checked_sampler(fitted)
         self.parents = {event: parents for event, parents, _ in self._sampler.steps}
-        self.chances = {event: chance for event, _, chance in self._sampler.steps}
+        self.chances = {
+            event: chance for event, _, chance in self._sampler.steps if fitted.fit.usable[event]
+        }
         # An event that races the sampling at rate r wins with chance r / (1 + r). One that always
         # won is given the rate of half a sample's doubt.
         highest = 1 - 0.5 / fitted.samples

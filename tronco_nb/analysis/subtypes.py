@@ -38,7 +38,7 @@ def subtypes(
         with a warning.
     mutation_load
         Samples with at least this many mutated genes are ``"high load"``, and the rest
-        ``"low load"``. Changes of copy number do not count.
+        ``"low load"``. Kinds whose names say copy number do not count; events with no kind do.
     clusters
         Cluster the samples by their 200 most often altered genes, into ``"cluster 1"`` (the
         largest) and so on. Any cohort can be cut up this way, early from late tumours too, so look

@@ -51,19 +51,21 @@ def validate(model: Model, cohort: Cohort) -> "Validation":
             f"{listing(fitted.table.labels, 3)}, and the cohort {listing(table.labels, 3)}. "
             "Rename or collapse its events to match."
         )
-    _warn_of_shared_samples(fitted.table, table)
+    warned = _warn_of_shared_samples(fitted.table, table)
     matrix = np.zeros((len(table.matrix), len(nodes.labels)), dtype=bool)
     for label in shared:
         matrix[:, nodes.positions[label]] = table.matrix[:, table.by_label[label]]
     for node, formula in nodes.formulas.items():
         matrix[:, node] = evaluate(formula, lambda label: matrix[:, nodes.positions[label]]) > 0
+    if np.array_equal(matrix, nodes.matrix) and not warned:
+        warn("These are the very calls that the model was inferred from, so this tests nothing.")
     there = nodes.over(matrix)
     rng = np.random.default_rng(fitted.settings.get("seed", 0))
     fit = FITS[fitted.settings["method"]](there, fitted.settings, rng)
     return Validation(fitted, Fitted(table, fitted.hypotheses, there, fitted.settings, fit))
 
 
-def _warn_of_shared_samples(first: EventTable, second: EventTable) -> None:
+def _warn_of_shared_samples(first: EventTable, second: EventTable) -> bool:
     def patients(table: EventTable) -> set[str]:
         # Row numbers are no names: two tables that have none are not the same patients.
         if table.sample_names == list(map(str, range(len(table.matrix)))):
@@ -75,6 +77,7 @@ def _warn_of_shared_samples(first: EventTable, second: EventTable) -> None:
             f"The model was inferred from {len(both):,} of these samples ({listing(both, 3)}), "
             "so this is not an independent test."
         )
+    return bool(both)
 
 
 class Validation:

@@ -1,6 +1,6 @@
 """Charts of a causal network's weights, and of its rows' scores."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,13 +13,23 @@ from tronco_nb.render.chart import MAX_SERIES, Axis, Series, draw_chart
 from tronco_nb.render.numbers import counted
 from tronco_nb.render.page import Caption
 
+MAX_DOTS = 4_000
+
 _BINS = np.linspace(0, 1, 21)
 
 
-def _caption(data: Decisions, subject: str, scores: Floats | None = None) -> Caption:
-    unscored = 0 if scores is None else int(np.isnan(scores[:, 2]).sum())
-    notes = [f"Left out: {counted(unscored, 'row')} with no path to a decision."] * bool(unscored)
-    return Caption(data.title or "Causal network", subject, notes)
+class Scored(NamedTuple):
+    data: Decisions
+    scores: Floats
+    own_decision: bool
+
+    def caption(self, subject: str) -> Caption:
+        unscored = int(np.isnan(self.scores[:, 2]).sum())
+        notes = [f"No score for {counted(unscored, 'row')} with no path to a decision."] * bool(
+            unscored
+        )
+        notes += ["Each walker starts from its row's own decision too."] * self.own_decision
+        return Caption(self.data.title or "Causal network", subject, notes)
 
 
 def _bars(number: int, values: Floats) -> Series:
@@ -33,7 +43,8 @@ def _split(data: Decisions, by: Any) -> dict[str, Matrix]:
     attribute = data.attribute(by)
     if len(values := data.values[attribute]) > MAX_SERIES:
         raise TroncoError(
-            f"{by!r} has {len(values)} values, and a chart has room for {MAX_SERIES}."
+            f"{by!r} has {len(values)} values, and a chart has room for {MAX_SERIES}. "
+            "Choose some of them with plot_subgroups."
         )
     # The negative decision goes second, to be red as in the graph.
     listed = list(enumerate(values))[:: -1 if by == data.attributes[-1] else 1]
@@ -41,7 +52,9 @@ def _split(data: Decisions, by: Any) -> dict[str, Matrix]:
 
 
 def weights(data: Decisions, values: Floats) -> Picture:
-    caption = _caption(data, f"The weights of {counted(len(values), 'edge')}")
+    caption = Caption(
+        data.title or "Causal network", f"The weights of {counted(len(values), 'edge')}"
+    )
     return Picture(
         draw_chart(
             caption, {"": [_bars(0, values)]}, Axis("P(b | a) − P(b | not a)"), Axis("Edges")
@@ -49,31 +62,41 @@ def weights(data: Decisions, values: Floats) -> Picture:
     )
 
 
-def pagerank(data: Decisions, scores: Floats, by: Any) -> Picture:
-    parts, known = _split(data, by), ~np.isnan(scores[:, 0])
+def pagerank(scored: Scored, by: Any) -> Picture:
+    data, scores, _ = scored
+    parts, rng = _split(data, by), np.random.default_rng(0)
+    rows = rng.permutation(np.flatnonzero(~np.isnan(scores[:, 0])))[:MAX_DOTS]
+    # Shaken apart, and painted in turns, so that no value hides another.
+    reach = 0.012 * scores[rows, :2].max(axis=0, initial=0)
+    places = np.abs(scores[rows, :2] + reach * rng.uniform(-1, 1, (len(rows), 2)))
     dots = [
-        Series(number, scores[rows & known, 1], scores[rows & known, 0], style="dots")
-        for number, rows in enumerate(parts.values())
+        Series(number, part[:, 1], part[:, 0], style="dots")
+        for turn in range(10)
+        for number, members in enumerate(parts.values())
+        for part in [places[turn::10][members[rows[turn::10]]]]
     ]
-    caption = _caption(
-        data, f"A dot for each of {counted(int(known.sum()), 'row')}; equal rows coincide"
+    some = f" at random, of {len(scores):,}" * (len(rows) == MAX_DOTS < len(scores))
+    caption = scored.caption(
+        f"A dot for each of {counted(len(rows), 'row')}{some}, slightly jittered"
     )
     axes = Axis("PageRank of the positive decision"), Axis("PageRank of the negative decision")
     return Picture(draw_chart(caption, {"": dots}, *axes, by or "", [*parts] * bool(by)))
 
 
-def individuals(data: Decisions, scores: Floats, by: Any) -> Picture:
+def individuals(scored: Scored, by: Any) -> Picture:
+    data, scores, _ = scored
     panels = {
         f"{by}: {value}" * bool(by): [_bars(number, scores[rows, 2])]
         for number, (value, rows) in enumerate(_split(data, by).items())
     }
-    caption = _caption(
-        data, "Each row's score, from 0 (favoured) to 1 (discriminated against)", scores
+    caption = scored.caption(
+        "Each row's score, from 0 (leads to the positive decision) to 1 (the negative)"
     )
     return Picture(draw_chart(caption, panels, Axis("PageRank score"), Axis("Rows")))
 
 
-def subgroups(data: Decisions, scores: Floats, listed: list[Any]) -> Picture:
+def subgroups(scored: Scored, listed: list[Any]) -> Picture:
+    data, scores, _ = scored
     if not 0 < len(listed) <= MAX_SERIES:
         raise TroncoError(f"Chart 1 to {MAX_SERIES} subgroups, not {len(listed):,}.")
     thresholds, lines, names = np.linspace(0, 1, 101), [], []
@@ -89,9 +112,7 @@ def subgroups(data: Decisions, scores: Floats, listed: list[Any]) -> Picture:
             )
         )
         names.append(f"{name} ({len(own):,})")
-    caption = _caption(
-        data, "The share of each subgroup that scores at least the threshold", scores
-    )
+    caption = scored.caption("The share of each subgroup that scores at least the threshold")
     return Picture(
         draw_chart(
             caption,

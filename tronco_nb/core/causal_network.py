@@ -100,7 +100,8 @@ class CausalNetwork:
         """For each group, the share of its walks to each decision that pass any of the mediators.
 
         Mediators are the grounds that you accept as legitimate. An attribute's name stands for all
-        its values. The share is missing where no walk reaches that decision.
+        its values, and a group that is itself a mediator is wholly explained. The share is missing
+        where no walk reaches that decision.
 
         Examples
         --------
@@ -119,22 +120,27 @@ class CausalNetwork:
     ) -> pd.DataFrame:
         """One row of scores for the people who are in all these groups.
 
-        Walks start from each of the groups equally often. The columns are as in `scores`,
-        `explainable` and `individuals`. Several values of one attribute count as alternatives.
+        Several values of one attribute are alternatives. Walks start from each attribute equally
+        often, and from its values as often as these people have them. Only the attributes named
+        count, so naming one more changes the scores even if it leaves the same people. The columns
+        are as in `scores`, `explainable` and `individuals`.
         """
         data, walks = self._data, self._walks
         if not (nodes := data.find("groups", groups)):
             raise TroncoError("A subgroup needs at least one group.")
         inside, denied = data.holds(nodes), data.codes[-1] == 0
-        count, arrival = int(inside.sum()), walks.arrival[nodes].sum(axis=0)
+        if not (count := int(inside.sum())):
+            warn(f"Nobody is in all of {listing(data.labels[node] for node in nodes)}: no scores.")
+        starts = np.array([(inside & data.holds([node])).sum() for node in nodes], dtype=float)
+        arrival = starts @ walks.arrival[nodes]
         between = data.find("mediators", mediators, whole_attributes=True)
         values = {
             ("discrimination", "favoritism"): ratio(arrival, arrival.sum()),
             ("steps_to_negative", "steps_to_positive"): ratio(
-                walks.lengths[nodes].sum(axis=0), arrival
+                starts @ walks.lengths[nodes], arrival
             ),
-            (*_EXPLAINABLE,): ratio(walks.through(between)[nodes].sum(axis=0), arrival),
-            (*_PAGERANK,): _pagerank(self._visits(damping)[nodes].sum(axis=0, keepdims=True))[0],
+            (*_EXPLAINABLE,): ratio(starts @ walks.through(between)[nodes], arrival),
+            (*_PAGERANK,): _pagerank(starts[None] @ self._visits(damping)[nodes])[0],
         }
         row = {"count": count} | {
             n: v for names, each in values.items() for n, v in zip(names, each, strict=True)
@@ -233,7 +239,7 @@ class CausalNetwork:
         groups: Groups = (),
         mediators: Groups = (),
         color: Literal["score", "level", "community"] = "score",
-        max_edges: int = 30,
+        max_edges: int = 25,
         direction: Literal["auto", "right", "down"] = "auto",
         title: str | None = None,
     ) -> Picture:
@@ -262,19 +268,22 @@ class CausalNetwork:
 
         The other options are those of `individuals`.
         """
-        return causal_charts.pagerank(self._data, self._scored(scoring), by)
+        return causal_charts.pagerank(self._scored(scoring), by)
 
     def plot_individuals(self, *, by: str | None = None, **scoring: Any) -> Picture:
         """A histogram of the rows' PageRank scores, or one for each value of an attribute."""
-        return causal_charts.individuals(self._data, self._scored(scoring), by)
+        return causal_charts.individuals(self._scored(scoring), by)
 
     def plot_subgroups(self, subgroups: Iterable[Groups], **scoring: Any) -> Picture:
         """For each subgroup, the share of its rows whose PageRank score reaches each threshold."""
         listed = [subgroups] if isinstance(subgroups, str | Mapping) else subgroups
-        return causal_charts.subgroups(self._data, self._scored(scoring), list(listed))
+        return causal_charts.subgroups(self._scored(scoring), list(listed))
 
-    def _scored(self, scoring: dict[str, Any]) -> Floats:
-        return self.individuals(**options.keywords(CausalNetwork.individuals, scoring)).to_numpy()
+    def _scored(self, scoring: dict[str, Any]) -> causal_charts.Scored:
+        scores = self.individuals(**options.keywords(CausalNetwork.individuals, scoring))
+        return causal_charts.Scored(
+            self._data, scores.to_numpy(), scoring.get("own_decision", False)
+        )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, CausalNetwork):

@@ -117,7 +117,7 @@ def picture(
         )
     key = (
         "On the edges: P(b | a) − P(b | not a). A group's score is the share of its walks to a "
-        "decision that end at the negative one."
+        "decision that end at the negative one: a direction, not the size of an effect."
     )
     name = (
         data.title or "Causal network" if title is None else title and options.text("title", title)

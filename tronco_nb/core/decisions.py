@@ -21,8 +21,8 @@ MISSING = -1
 
 
 def value_name(value: object) -> str:
-    """As text, with 1.0 as 1: a missing value turns a column of whole numbers into floats."""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    """As trimmed text, with 1.0 as 1: a missing value turns whole numbers into floats."""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
 
 
 @dataclass(frozen=True, eq=False)

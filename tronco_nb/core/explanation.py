@@ -46,6 +46,10 @@ def why_no_edges(fitted: Fitted) -> str:
     parts = "; ".join(f"{tally[step]:,} {phrase}" for step, phrase in steps.items() if tally[step])
     lenient = fitted.settings.get("score") == "bic" and tally[Verdict.PRIMA_FACIE]
     advice = " score='aic' asks for less evidence." if lenient else ""
+    if fitted.fit.estimates and all(
+        fitted.settings.get(f"false_{n}_rate") == 0 for n in ("positive", "negative")
+    ):
+        advice = " With both error rates at 0, a single exception rules an edge out."
     return f"No edges. Of {counted(len(furthest), 'pair')}: {parts}.{advice}"
 
 

@@ -115,6 +115,8 @@ def as_hypotheses(value: Any) -> tuple[Hypothesis, ...]:
     """One hypothesis or several, each given as a value or as text."""
     if value is None:
         return ()
+    if isinstance(value, pd.DataFrame):
+        raise TroncoError("For a table of groups, give tn.pipeline.hypotheses(cohort, groups).")
     several = isinstance(value, Iterable) and not isinstance(value, str | dict)
     items = list(value) if several else [value]
     for item in items:

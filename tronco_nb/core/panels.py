@@ -11,13 +11,16 @@ from tronco_nb.core.errors import TroncoError
 from tronco_nb.core.picture import Picture
 from tronco_nb.core.table import EventTable
 from tronco_nb.render.oncoprint import Row
-from tronco_nb.render.palette import RULE
+from tronco_nb.render.page import MARGIN, paragraph
+from tronco_nb.render.palette import INK, RULE
 from tronco_nb.render.scene import Drawing, Scene, line
 
 MAX_PANELS = 12
 
 
-def side_by_side(*values: Any, columns: int | None = None, **plot_options: Any) -> Picture:
+def side_by_side(
+    *values: Any, columns: int | None = None, title: str | None = None, **plot_options: Any
+) -> Picture:
     """Draw cohorts, models or finished pictures beside each other, as one picture.
 
     Cohorts get the same rows in the same order, so that each gene can be read across.
@@ -28,6 +31,8 @@ def side_by_side(*values: Any, columns: int | None = None, **plot_options: Any) 
         Two to twelve, one by one or in a list or dict.
     columns
         How many go in a row. By default, all.
+    title
+        A heading above them all.
     plot_options
         Passed to each value's ``.plot()``.
 
@@ -42,13 +47,17 @@ def side_by_side(*values: Any, columns: int | None = None, **plot_options: Any) 
         several = isinstance(value, Iterable) and not isinstance(value, str)
         items += value.values() if isinstance(value, Mapping) else value if several else [value]
     if not 2 <= len(items) <= MAX_PANELS:
-        raise TroncoError(f"Set 2 to {MAX_PANELS} things side by side, not {len(items):,}.")
+        raise TroncoError(
+            f"Set 2 to {MAX_PANELS} things side by side, singly or in a list, not {len(items):,}."
+        )
     across = len(items) if columns is None else options.whole("columns", columns, 1)
     if all(isinstance(item, Cohort) for item in items):
         pictures = _oncoprints([table_of(item) for item in items], plot_options)
     else:
         pictures = [_picture(item, plot_options) for item in items]
     whole = Scene()
+    if title is not None:
+        whole.place(paragraph(options.text("title", title), 18, 900, INK, bold=True), MARGIN, 12)
     for start in range(0, len(pictures), across):
         scenes = [picture._scene for picture in pictures[start : start + across]]
         x, top, height = 0.0, whole.height, max(scene.height for scene in scenes)

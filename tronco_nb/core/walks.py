@@ -50,9 +50,11 @@ class Walks:
         return self._solve(self.steps @ self.arrival)
 
     def through(self, mediators: Sequence[int]) -> Floats:
-        """The part of `arrival` that passes one of these nodes after its start."""
+        """The part of `arrival` that passes one of these nodes, or starts at one."""
         entering = self.steps[:, list(mediators)] @ self.arrival[list(mediators)]
-        return self._solve(entering, barred=mediators)
+        found = self._solve(entering, barred=mediators)
+        found[list(mediators)] = self.arrival[list(mediators)]
+        return found
 
     def visits(self, damping: float) -> Floats:
         """Until a walker from each node jumps back: its visits to each decision, and to all nodes.

@@ -81,7 +81,7 @@ def capri(
 
 
 def check_alpha(alpha: object) -> float:
-    level = options.fraction("alpha", alpha)
+    level = options.number("alpha", alpha, 0, 0.5)
     if not 0 < level <= 0.5:
         raise TroncoError(f"alpha must be above 0 and at most 0.5, not {alpha!r}.")
     return level

@@ -1,6 +1,6 @@
 """The conjunctive Bayesian network: the order that best explains the data as truth plus errors."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from tronco_nb.core import options
 from tronco_nb.core.cohort import Cohort, table_of
 from tronco_nb.core.counts import Floats
+from tronco_nb.core.errors import warn
 from tronco_nb.core.fitted import Estimates, Fit, Fitted, Verdict
 from tronco_nb.core.lifting import Nodes
 from tronco_nb.core.model import Model
@@ -61,7 +62,7 @@ def cbn(
     (['B', 'C'], 0.05)
     """
     table = table_of(cohort)
-    settings = {
+    settings: dict[str, Any] = {
         "method": "cbn",
         "penalty": options.number("penalty", penalty, 0, 1000),
         **given_rates(false_positive_rate, false_negative_rate),
@@ -72,6 +73,9 @@ def cbn(
     # With no edge, nothing tells an error from an alteration.
     known = fit.edges.any() or all(name in settings for name in RATES)
     rates = dict(zip(RATES, fit.estimates.rates, strict=True)) if known else None
+    bound = _highest(settings.get(name) for name in RATES) - 1e-5
+    if stuck := [n for n, rate in (rates or {}).items() if n not in settings and rate >= bound]:
+        warn(f"The estimate of {stuck[0]} ran into its upper bound, so do not trust this model.")
     return Model(Fitted(table, (), nodes, settings, fit, rates))
 
 
@@ -92,6 +96,11 @@ def fit_cbn(nodes: Nodes, settings: Mapping[str, Any], rng: np.random.Generator)
     return Fit(verdict, start.usable, weight, optimal=False, estimates=estimates)
 
 
+def _highest(given: Iterable[float | None]) -> float:
+    """That an estimated rate may reach, so that the two add up to less than 1."""
+    return min(_HIGHEST_RATE, 0.9 * (1 - sum(rate or 0 for rate in given)))
+
+
 class _Search:
     """Takes turns between the graph, at fixed rates, and the rates, for a fixed graph.
 
@@ -104,7 +113,12 @@ class _Search:
         self._penalty, self._given = settings["penalty"], [settings.get(name) for name in RATES]
         self.order = orders.reduced(tuple((bits @ edges).tolist()))
         self.chances: Floats = np.full(len(bits), 0.5)
-        self.rates = Rates(*(_FIRST_RATE if rate is None else rate for rate in self._given))
+        self.rates = Rates(
+            *(
+                min(_FIRST_RATE, _highest(self._given)) if rate is None else rate
+                for rate in self._given
+            )
+        )
         self._fits: dict[tuple[int, ...], tuple[float, Floats]] = {}
         self.estimate()
 
@@ -126,7 +140,7 @@ class _Search:
             found = [wrong / (wrong + rest), missed / (missed + hits)]
             if self._given == [None, None]:
                 found = [(wrong + missed) / calls.sum()] * 2
-            pairs = zip(self._given, np.clip(found, 0, _HIGHEST_RATE).tolist(), strict=True)
+            pairs = zip(self._given, np.clip(found, 0, _highest(self._given)).tolist(), strict=True)
             self.rates = Rates(*(new if given is None else given for given, new in pairs))
             if fit - before < 5e-3:
                 break

@@ -98,7 +98,8 @@ def load(source: Source) -> Any:
 def saved_bytes(value: Cohort | Model | CausalNetwork) -> bytes:
     if not isinstance(value, Cohort | Model | CausalNetwork):
         raise TroncoError(
-            f"Only a Cohort, a Model or a CausalNetwork can be saved, not a {type(value).__name__}."
+            f"Only a Cohort, a Model or a CausalNetwork can be saved, not a "
+            f"{type(value).__name__}. Save the models or the cohort that it holds, one by one."
         )
     saved: dict[str, Any] = {"format": FORMAT, "version": VERSION}
     if isinstance(value, CausalNetwork):

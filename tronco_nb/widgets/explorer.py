@@ -10,7 +10,7 @@ from tronco_nb.core import options
 from tronco_nb.core.causal_network import CausalNetwork
 from tronco_nb.core.causal_view import COLORINGS
 from tronco_nb.core.decisions import Groups
-from tronco_nb.core.errors import TroncoError
+from tronco_nb.core.errors import TroncoError, collecting_warnings
 from tronco_nb.core.picture import Picture
 from tronco_nb.render.graph import Graph
 from tronco_nb.render.numbers import percent
@@ -48,7 +48,7 @@ class Explorer(Editor):
     """Pick a group or subgroup, see its paths to the decisions, and mark mediators as legitimate.
 
     ``value`` is the subgroup's row of scores, as `CausalNetwork.subgroup` gives it, or None while
-    no group is picked. ``code`` is Python that makes it. The options are those of
+    no group is picked. ``code`` is Python that makes it. The options are as in
     `CausalNetwork.plot`, and each can also be read, set and observed as an attribute.
     """
 
@@ -96,7 +96,9 @@ class Explorer(Editor):
             f"scores = {self._source}.subgroup", self.groups, mediators=self.mediators or None
         )
         if (program := code.program([line], "scores")) != self.code:
-            self._publish(self._network.subgroup(self.groups, mediators=self.mediators), program)
+            with collecting_warnings():  # of an empty subgroup, which its figures show
+                scores = self._network.subgroup(self.groups, mediators=self.mediators)
+            self._publish(scores, program)
 
     def _draw(self) -> None:
         data, graph = self._network._data, self._stage.graph

@@ -31,13 +31,12 @@ _STYLES = {
 }
 
 
-def _probabilities(_: object, value: Any) -> dict[str, float]:
+def _probabilities(sandbox: "Sandbox", value: Any) -> dict[str, float]:
     given = options.mapping("probabilities", value)
     for event in given.keys() - _PARENTS.keys():
         raise TroncoError(f"The sandbox has the events A to E, not {event!r}.")
-    return _PROBABILITIES | {
-        e: options.fraction(f"The probability of {e}", p) for e, p in given.items()
-    }
+    kept: dict[str, float] = sandbox.probabilities or _PROBABILITIES
+    return kept | {e: options.fraction(f"The probability of {e}", p) for e, p in given.items()}
 
 
 class Sandbox(Editor):
@@ -50,7 +49,7 @@ class Sandbox(Editor):
     Parameters
     ----------
     probabilities
-        Of some of the events, each given its parent.
+        Of some of the events, each given its parent. The others stay as they are.
     samples, noise, seed
         As for `sample`.
     pruned
@@ -106,6 +105,12 @@ class Sandbox(Editor):
             "model = tn.capri(cohort, resamples=0)",
         ]
         self._publish(model, code.program(lines, "model"))
+
+    def __repr__(self) -> str:
+        verdicts = {} if self.value is None else self._verdicts(self.value)
+        return "\n  ".join(
+            ["Sandbox", *(f"{a} → {b}: {word}" for (a, b), word in verdicts.items())]
+        )
 
     def _verdicts(self, model: Model) -> dict[tuple[str, str], str]:
         shown = model.edges if self.pruned else model.prima_facie

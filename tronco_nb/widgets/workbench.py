@@ -1,13 +1,11 @@
 """The workbench: selector, composer, method and model, kept in step."""
 
-import time
-from collections.abc import Callable
 from typing import Any, Literal
 
-from tronco_nb.analysis.bootstrap import MAX_REPLICATES, Run, bootstrap
+from tronco_nb.analysis.bootstrap import MAX_REPLICATES, bootstrap
 from tronco_nb.core import options
 from tronco_nb.core.cohort import Cohort, table_of
-from tronco_nb.core.errors import TroncoError, collecting_warnings, suggestion
+from tronco_nb.core.errors import TroncoError, collecting_warnings, suggestion, warn
 from tronco_nb.core.hypothesis import Hypotheses, Hypothesis, as_hypotheses
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.model_view import summary
@@ -18,31 +16,23 @@ from tronco_nb.render.numbers import counted
 from tronco_nb.widgets import code
 from tronco_nb.widgets import elements as ui
 from tronco_nb.widgets import workbench_controls as view
-from tronco_nb.widgets.app import describe, to_number
+from tronco_nb.widgets.app import describe
+from tronco_nb.widgets.bootstrapping import MOST_UNASKED, Bootstrapping
 from tronco_nb.widgets.composer import HypothesisComposer
 from tronco_nb.widgets.downloads import DOWNLOADS
 from tronco_nb.widgets.frontend import Reply, box
 from tronco_nb.widgets.jobs import Jobs
-from tronco_nb.widgets.method_choices import MethodChoices
 from tronco_nb.widgets.model_view import GraphPane
 from tronco_nb.widgets.opener import Opener
 from tronco_nb.widgets.selector import EventSelector
 from tronco_nb.widgets.selector_controls import starting_threshold
 
 PATIENCE_SECONDS = 0.25
-PROGRESS_SECONDS = 0.25
-FIRST_SHOWN = 10
-"""Replicates. The confidence from fewer would only flicker."""
 
-AUTOMATIC_REPLICATES = 100
-SMALL_SAMPLES = 2_000
-SMALL_NODES = {"cbn": 6, "hill_climb": 20, "pc": 20, "iamb": 20}
-"""Up to these sizes, and 40 nodes for the other methods, the replicates take a few seconds."""
-PAUSE_SECONDS = 0.4
-"""Before a bootstrap that nobody asked for, so that the model is drawn first."""
+_SELECTION = tuple(options.defaults(EventSelector))
 
 
-class Workbench(MethodChoices):
+class Workbench(Bootstrapping):
     """The whole analysis by mouse: select events, compose hypotheses, infer and bootstrap.
 
     ``value`` is the model of the current choices, and ``code`` is Python that makes it. It is None
@@ -63,12 +53,11 @@ class Workbench(MethodChoices):
         The name of one, such as ``"caprese"``. The options from `score` to `seed` go to the methods
         that have them. The seed serves the bootstrap too.
     replicates
-        Bootstrap the first model this many times. With 0, no model is bootstrapped unasked.
+        Bootstrap the first model this many times, whatever its size, and later small ones as many
+        times up to 1,000. With 0, no model is bootstrapped unasked.
     **selection
         The options of `EventSelector`, such as ``min_frequency`` and ``keep``.
     """
-
-    _GUARDED = ("bootstrap",)
 
     def __init__(
         self,
@@ -94,16 +83,13 @@ class Workbench(MethodChoices):
             raise TroncoError("Hypotheses, a selection and replicates need a cohort.")
         if replicates is not None:
             options.whole("replicates", replicates, 0, MAX_REPLICATES)
-        known = [*options.defaults(EventSelector), *options.defaults(Workbench)]
+        known = [*_SELECTION, *options.defaults(Workbench)]
         for name in selection.keys() - known:
             raise TroncoError(f"Workbench has no option {name!r}. {suggestion(name, known)}")
         super().__init__()
         self._jobs, self._is_open = Jobs(self._turn.lock), False
         self._reading: list[str] = []
         self._inputs: tuple[Any, ...] | None = None
-        self._model: Model | None = None
-        self._notice = ("note", "")
-        self._progress: tuple[int, int] | None = None
         self._tab, self._kind, self._replicates = "Events", "nonparametric", replicates or 1000
         self._automatic, self._asked = replicates is None, False
         with self._building():
@@ -118,7 +104,19 @@ class Workbench(MethodChoices):
             if replicates and self._model is not None:
                 self._settle(bootstrap(self._model, replicates, seed=self.seed))
             self._automatic = replicates != 0
+            self._unasked = min(replicates or self._unasked, MOST_UNASKED)
             self._draw()
+        for reason in self._composer._verdicts.values() if self._is_open else ():
+            if isinstance(reason, str):
+                warn(f"A hypothesis is listed but unused. {reason}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _SELECTION or name == "hypotheses":
+            part = "composer" if name == "hypotheses" else "selector"
+            raise TroncoError(f"That is set on the workbench's {part}: .{part}.{name} = …")
+        if name in ("cohort", "replicates"):
+            raise TroncoError(f"A workbench takes its {name} only when it is made.")
+        super().__setattr__(name, value)
 
     @property
     def selector(self) -> EventSelector:
@@ -229,18 +227,6 @@ class Workbench(MethodChoices):
             if self._selector.value is not None:
                 self._composer.cohort = self._selector.value
             self._chosen()
-
-    def _views_changed(self, change: Any) -> None:
-        """Running the cell again removes the view, and with it the only way to cancel."""
-        with self._turn.lock:
-            if change.new == 0 and self._progress is not None and self._asked:
-                self._cancel()
-                self._draw()
-
-    def _cancel(self) -> None:
-        self._jobs.cancel()
-        self._progress, self._notice = None, ("note", "The bootstrap was cancelled.")
-        self._pane.show(self._model)
 
     def _bring_back(self, names: list[str]) -> None:
         selector, table = self._selector, table_of(self._cohort)
@@ -368,58 +354,3 @@ class Workbench(MethodChoices):
             return {}
         name, make = DOWNLOADS[what]
         return {"download": name, "bytes": make(self._model)}
-
-    def _on_kind(self, _: None, kind: str) -> None:
-        self._kind = kind
-
-    def _on_replicates(self, _: None, text: str) -> None:
-        self._replicates = to_number("Replicates", text, 1, MAX_REPLICATES, whole=True)
-
-    def _on_bootstrap(self, *_: object) -> None:
-        if self._progress is not None and self._asked:
-            self._cancel()
-            return
-        if (model := self._model) is None:
-            raise TroncoError("There is no model to bootstrap.")
-        self._bootstrap(model, self._replicates, self._kind)
-
-    def _on_automatic(self, _: None, wanted: bool) -> None:
-        self._automatic = wanted
-        self._bootstrap_if_small()
-
-    def _bootstrap_if_small(self, *, wait: bool = False) -> None:
-        if self._automatic and self._model is not None and self._progress is None:
-            fitted = fitted_of(self._model)
-            few = len(fitted.nodes.labels) <= SMALL_NODES.get(self.method, 40)
-            if few and fitted.samples <= SMALL_SAMPLES and not fitted.tallies:
-                self._bootstrap(
-                    self._model, AUTOMATIC_REPLICATES, "nonparametric", asked=False, wait=wait
-                )
-
-    def _bootstrap(
-        self, model: Model, replicates: int, kind: str, *, asked: bool = True, wait: bool = False
-    ) -> None:
-        """In the background, showing the confidence so far, unless it is waited for."""
-        run = Run(fitted_of(model), kind, self.seed, {})
-        self._progress, self._asked, self._notice = (0, replicates), asked, ("note", "")
-
-        def work(check: Callable[[], None]) -> Model:
-            time.sleep(0 if asked or wait else PAUSE_SECONDS)
-            due = 0.0
-
-            def progress(done: int, total: int) -> None:
-                nonlocal due
-                check()
-                if time.monotonic() > due and not wait:
-                    with self._turn.lock:
-                        check()
-                        self._progress = done, total
-                        if done >= FIRST_SHOWN:
-                            self._pane.show(run.model())
-                        self._draw()
-                    due = time.monotonic() + PROGRESS_SECONDS
-
-            run.go(replicates, n_jobs=None if asked else 1, client=None, progress=progress)
-            return run.model()
-
-        self._jobs.start(work, self._settle, patience=None if wait else 0)
