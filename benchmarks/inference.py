@@ -236,3 +236,6 @@ def studies() -> None:
         partial(subprocess.run, [sys.executable, "-c", "import tronco_nb"], check=True)
     )
     timed("Start Python and import tronco_nb", seconds, None, 1)
+    first = "import tronco_nb as tn; tn.capri(tn.datasets.lung().select(min_frequency=0.09))"
+    seconds, _ = measure(partial(subprocess.run, [sys.executable, "-c", first], check=True))
+    timed("That and a first model, which loads pandas and SciPy", seconds)

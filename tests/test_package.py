@@ -60,6 +60,7 @@ def test_import_is_light_and_drawing_is_silent():
     ]
     program = f"""if True:
         import sys, tronco_nb as tn
+        tn.capri, tn.datasets, tn.discrimination, tn.pipeline, tn.read_rdata, tn.simulate
         print([name for name in {heavy} if name in sys.modules])
         tn.bootstrap(tn.capri(tn.datasets.lung().select(min_frequency=0.09)), 5).plot()
     """

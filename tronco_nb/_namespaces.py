@@ -1,4 +1,4 @@
-"""What the public modules share: widgets that load on first use, and a tidy listing."""
+"""What the namespaces share: widgets that load on first use, and a tidy listing."""
 
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
