@@ -66,10 +66,10 @@ def test_subsets_equal_sets_counted_one_by_one(samples):
             assert scores == pytest.approx(families.scores(3, sets), abs=1e-9)
 
 
-@pytest.mark.parametrize("events", [5, 63, 64, 140])
-def test_rows_of_any_width(events):
-    frame = random_frame(0, 30, events).sample(90, replace=True, random_state=0)
-    matrix = frame.to_numpy(dtype=bool)
+@pytest.mark.parametrize(("events", "samples"), [(5, 90), (63, 90), (64, 90), (141, 8000)])
+def test_rows_of_any_width(events, samples):
+    frame = random_frame(0, 30, events).sample(samples, replace=True, random_state=0)
+    matrix = np.asfortranarray(frame.to_numpy(dtype=bool))
     rows, counts = distinct_rows(matrix)
     distinct, expected = np.unique(matrix, axis=0, return_counts=True)
     assert np.array_equal(matrix[rows], distinct) and np.array_equal(counts, expected)

@@ -92,6 +92,9 @@ def test_scores_of_additions_by_rows_and_by_bits(many, monkeypatch):
             for other in others
         ]
         assert scorer.additions(child, parents, np.array(others)) == pytest.approx(expected)
+        for fewer in (parents, parents[1:], parents[:2]):
+            own = oracle.family_score(frame, names[child], [names[n] for n in fewer], "bic")
+            assert scorer.score(child, fewer) == pytest.approx(own)
 
 
 @pytest.mark.parametrize("method", [tn.pc, tn.iamb])

@@ -130,3 +130,15 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     with refused("Only a Cohort, a Model or"):
         tn.save(path, chain())
     assert (tn.load(path), list(tmp_path.iterdir())) == (chain(), [path])
+
+
+def test_version_1_of_a_cbn_and_of_a_causal_network():
+    folder = Path(__file__).parent / "saved"
+    model = tn.load(folder / "version_1_cbn.tronco")
+    assert model.edges[["source", "target"]].to_numpy().tolist() == [["A", "B"], ["B", "C"]]
+    assert model.error_rates["false_negative_rate"] == 0.01863
+    assert model.log_likelihood == pytest.approx(-168.4812)
+    network = tn.load(folder / "version_1_network.tronco")
+    assert (len(network.edges), len(network.individuals())) == (12, 4486)
+    assert network.settings["negative"] == "denied"
+    assert network.scores.loc["sex:female", ["count", "discrimination"]].tolist() == [1835, 1]

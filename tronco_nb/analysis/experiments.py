@@ -184,10 +184,8 @@ def plot(
         if (count := results[column].nunique()) > most:
             raise TroncoError(f"{column!r} has {count:,} values, and a chart has room for {most}.")
     gaps = results[measure].isna().groupby(results[lines], sort=False).mean()
-    listed = ", ".join(f"{percent(share)} for {name!s}" for name, share in gaps.items() if share)
-    notes = [f"Left out, as this measure does not exist for them: {listed} of the fits."] * bool(
-        listed
-    )
+    listed = "; ".join(f"{percent(gap)} for {lines} {name!s}" for name, gap in gaps.items() if gap)
+    notes = [f"Fits left out, since they have no such measure: {listed}."] * bool(listed)
     units = [
         name for name in ("topology", "events", "network") if name not in shown and name in results
     ]

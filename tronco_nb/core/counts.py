@@ -39,7 +39,14 @@ def distinct_rows(matrix: Matrix) -> tuple[Index, Index]:
     """One row for each pattern, and its count, in an order that ignores the rows' own."""
     # Big-endian words sort as the rows do when read from the left, and far faster than bytes.
     packed = np.zeros((len(matrix), 8 * max(1, -(-matrix.shape[1] // 64))), dtype=np.uint8)
-    packed[:, : -(-matrix.shape[1] // 8)] = np.packbits(np.ascontiguousarray(matrix), axis=1)
+    if matrix.flags.f_contiguous and matrix.size > BLOCK:  # turning it over would take far longer
+        packed = np.asfortranarray(packed)
+        for bit in range(8):
+            columns = matrix[:, bit::8].view(np.uint8)
+            packed[:, : columns.shape[1]] |= columns * np.uint8(128 >> bit)
+        packed = np.ascontiguousarray(packed)
+    else:
+        packed[:, : -(-matrix.shape[1] // 8)] = np.packbits(np.ascontiguousarray(matrix), axis=1)
     words = packed.view(">u8").astype(np.uint64).T
     order = np.argsort(words[0]) if len(words) == 1 else np.lexsort(words[::-1])
     words = words.take(order, axis=1)

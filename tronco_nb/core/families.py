@@ -84,8 +84,12 @@ class Families:
         return fit - self.cost(1)
 
     def score(self, child: int, parents: Sequence[int]) -> float:
-        cells = self._cells(parents)
-        total, altered = _sizes(cells), _sizes(cells & self._rows[child])
+        many = len(self.matrix) >= _MANY_SAMPLES and "_row_counts" in vars(self)
+        if many and (sizes := self._row_counts.sizes(child, parents)) is not None:
+            total, altered = sizes.sum(axis=0), sizes[1]
+        else:
+            cells = self._cells(parents)
+            total, altered = _sizes(cells), _sizes(cells & self._rows[child])
         return float(self.fit(total, altered, len(parents)).sum()) - self.cost(len(parents))
 
     def additions(self, child: int, parents: Sequence[int], candidates: Index) -> Floats:

@@ -12,15 +12,18 @@ class RowCounts:
     """Common columns are negated throughout. No score can tell, so none is ever turned back."""
 
     def __init__(self, matrix: Matrix, counts: Counts) -> None:
-        from scipy.sparse import csr_array
+        from scipy.sparse import csc_array
 
         rows, repeats = distinct_rows(matrix)
         # With a last column of ones, which counts the samples of a cell.
-        values = np.column_stack([matrix[rows] ^ (2 * counts > len(matrix)), repeats > 0])
-        row, column = np.divmod(np.flatnonzero(values), values.shape[1])
-        places = row.astype(np.int32), column.astype(np.int32)
-        self._sparse = csr_array((repeats[row].astype(np.int32), places), values.shape)
-        self._columns = np.ascontiguousarray(values.T)
+        self._columns = np.ones((len(counts) + 1, len(rows)), dtype=bool)
+        np.not_equal(
+            matrix.T.take(rows, axis=1), 2 * counts[:, None] > len(matrix), out=self._columns[:-1]
+        )
+        members = [column.nonzero()[0].astype(np.int32) for column in self._columns]
+        places, starts = np.concatenate(members), np.cumsum([0, *map(len, members)], dtype=np.int32)
+        weights = repeats.astype(np.int32).take(places)
+        self._sparse = csc_array((weights, places, starts), self._columns.shape[::-1]).tocsr()
         self._whole = np.append(np.minimum(counts, len(matrix) - counts), len(matrix))[None]
         self._latest: dict[int, tuple[list[int], Counts]] = {}
 
@@ -39,6 +42,14 @@ class RowCounts:
                 nodes = [*nodes, node]
         self._latest[child] = nodes, table
         return table.reshape(2, -1, table.shape[1])
+
+    def sizes(self, child: int, parents: Sequence[int]) -> Counts | None:
+        """The samples by the child's value and the parents' pattern, if its table has them."""
+        nodes, table = self._latest.get(child, ([], self._whole))
+        if not {child, *parents} <= {*nodes}:
+            return None
+        others = tuple(axis for axis, node in enumerate(nodes) if node not in (child, *parents))
+        return np.asarray(table[:, -1].reshape([2] * len(nodes)).sum(axis=others)).reshape(2, -1)
 
     def _within(self, node: int, earlier: Sequence[int]) -> Counts:
         """Each column's count in the rows with this node, by the pattern of the earlier ones."""

@@ -7,7 +7,6 @@ import numpy as np
 from tronco_nb.core.counts import Floats
 from tronco_nb.core.families import Families
 from tronco_nb.core.table import Matrix
-from tronco_nb.inference.cycles import reachable
 from tronco_nb.inference.search import TOLERANCE
 
 MAX_PARENTS = 12
@@ -23,7 +22,7 @@ def best_graph(families: Families, allowed: Matrix, *, tabu_steps: int = 0) -> M
     best, since_best, stale = graph.edges.copy(), 0.0, 0
     recent: deque[tuple[int, int]] = deque(maxlen=tabu_steps)
     while True:
-        gains = graph.moves()
+        gains = graph.moves(-np.inf if tabu_steps else 0)
         for a, b in recent:
             pair = gains[:, [a, b], [b, a]]
             gains[:, [a, b], [b, a]] = np.where(since_best + pair > TOLERANCE, pair, -np.inf)
@@ -59,23 +58,27 @@ class _Graph:
         families, has = self._families, self.edges[:, child]
         parents = np.flatnonzero(has).tolist()
         if (key := (child, *parents)) not in self._known:
-            scores, own = np.full(len(has), -np.inf), families.score(child, parents)
+            scores = np.full(len(has), -np.inf)
             others = np.flatnonzero(self._allowed[:, child] & ~has)
             if len(others) and len(parents) < MAX_PARENTS:
                 scores[others] = families.additions(child, parents, others)
             for parent in parents:
                 scores[parent] = families.score(child, [p for p in parents if p != parent])
-            self._known[key] = scores - own
+            self._known[key] = scores - families.score(child, parents)
         return self._known[key]
 
-    def moves(self) -> Floats:
-        """The gain of adding or dropping each edge, and of reversing it; -inf for a cycle."""
+    def moves(self, least: float) -> Floats:
+        """The gain of adding or dropping each edge, and of reversing it; -inf for a cycle.
+
+        Reversals that gain no more than `least` are not looked into.
+        """
         gains = self._moves
         gains[1] = -np.inf
         gains[0] = self._gains
         np.putmask(gains[0], self._below, -np.inf)
         sources, targets = np.divmod(np.flatnonzero(self.edges), len(self.edges))
         possible = self._allowed[targets, sources]
+        possible &= self._gains[sources, targets] + self._gains[targets, sources] > least
         sources, targets = sources[possible], targets[possible]
         # Reversing closes a cycle if another child of the source leads to the target.
         free = np.count_nonzero(self.edges[sources] & self._below[targets], axis=1) == 1
@@ -88,5 +91,9 @@ class _Graph:
         if self.edges[source, target]:
             self._below[self._below[:, target]] |= self._below[source]
         else:
-            self._below = reachable(self.edges.T.copy())
+            # Only the target and its descendants can have lost an ancestor. Fewest ancestors first.
+            affected = np.flatnonzero(self._below[:, target])
+            for node in affected[np.argsort(self._below[affected].sum(axis=1))].tolist():
+                self._below[node] = self._below[self.edges[:, node]].any(axis=0)
+                self._below[node, node] = True
         self._gains[:, target] = self._toggles(target)

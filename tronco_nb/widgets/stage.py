@@ -38,7 +38,8 @@ class Stage:
         arranged = arrange(graph)
         drawn = Cytoscape(graph, arranged, dark=self._beacon.dark, tapped=self._tapped)
         self._drawn.append(drawn)
-        self.widget.layout.height = f"{min(860, max(170, arranged.body.height + 60)):.0f}px"
+        fitted = arranged.body.height * min(1, 1100 / arranged.body.width)  # a wide graph shrinks
+        self.widget.layout.height = f"{min(860, max(170, fitted + 60)):.0f}px"
         # What shares its row goes below the graph, where beside it would shrink it too far.
         self.widget.layout.flex = f"999 1 {max(380, 0.85 * arranged.body.width):.0f}px"
         self.widget.children = (drawn, self._zoom)
