@@ -40,7 +40,13 @@ def test_a_bootstrap_shows_progress_and_can_be_interrupted(lab):
     outputs = page.locator(".jp-CodeCell .jp-OutputArea")
     expect(outputs.nth(1)).to_contain_text("KeyboardInterrupt")
     expect(outputs.nth(1)).to_contain_text("Bootstrap stopped after")
-    lab.command(page, "notebook:run-cell")
-    expect(outputs.nth(2)).to_contain_text("(4, True)")
+    # A kernel drops what reaches it while it is still reporting an error.
+    page.wait_for_function(
+        "jupyterapp.shell.currentWidget.sessionContext.kernelDisplayStatus == 'idle'"
+    )
+    page.evaluate(
+        "jupyterapp.shell.currentWidget.sessionContext.session.kernel.requestKernelInfo()"
+    )
+    expect(lab.run_cell(page, 2)).to_contain_text("(4, True)")
     lab.command(page, "docmanager:save")
     assert "widget-view" not in (lab.folder / "interrupt.ipynb").read_text(encoding="utf-8")
