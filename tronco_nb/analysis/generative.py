@@ -13,6 +13,7 @@ from tronco_nb.core import options
 from tronco_nb.core.cohort import Cohort, Names
 from tronco_nb.core.errors import TroncoError, listing
 from tronco_nb.core.frames import sample_frame
+from tronco_nb.core.graph_builder import DIRECTIONS, MAX_EDGES
 from tronco_nb.core.model import Model, fitted_of
 from tronco_nb.core.picture import Picture
 from tronco_nb.core.table import EventTable, Matrix
@@ -141,8 +142,8 @@ class Network:
         self, *, direction: Literal["auto", "right", "down"] = "auto", title: str | None = None
     ) -> Picture:
         """Draw it like a model. The options are those of `Model.plot`."""
-        if len(self._pairs()) > 400:
-            raise TroncoError(f"A picture holds 400 edges, not {len(self._pairs()):,}.")
+        if len(self._pairs()) > MAX_EDGES:
+            raise TroncoError(f"A picture holds {MAX_EDGES} edges, not {len(self._pairs()):,}.")
         nodes, edges = [], []
         for event, label in enumerate(self._labels):
             frequency = np.nan_to_num(self._frequency(event))
@@ -155,7 +156,7 @@ class Network:
                 above = [len(nodes) - 1]
             edges += [Edge(parent, event) for parent in above]
         name = "True network" if title is None else title and options.text("title", title)
-        way = options.choice("direction", direction, ["auto", "right", "down"])
+        way = options.choice("direction", direction, DIRECTIONS)
         return Picture(Graph(Caption(name, self._summary()), nodes, edges, {}, {}, way))
 
     def _summary(self) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tronco_nb.core import options
-from tronco_nb.core.graph_builder import MAX_EDGES
+from tronco_nb.core.graph_builder import DIRECTIONS, MAX_EDGES
 from tronco_nb.core.picture import Picture
 from tronco_nb.core.table import Matrix
 from tronco_nb.render.cards import Node
@@ -128,7 +128,7 @@ def picture(
         edges,
         kinds,
         {},
-        options.choice("direction", direction, ["auto", "right", "down"]),
+        options.choice("direction", direction, DIRECTIONS),
         "" if edges else "No path leads to a decision.",
         {kind: style for kind, style in _LINES.items() if kind in used},
         "Paths",

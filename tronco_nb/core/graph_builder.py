@@ -15,6 +15,7 @@ from tronco_nb.render.numbers import percent
 from tronco_nb.render.page import Caption
 from tronco_nb.render.palette import kind_colors, pathway_marks
 
+DIRECTIONS = ("auto", "right", "down")
 MAX_EDGES = 400
 MAX_MEMBER_LINES = 300
 UNCROWDED_LINES = 12
@@ -31,7 +32,7 @@ class GraphBuilder:
         self._expand = expand is None or options.flag("expand", expand)
         self._member_lines = UNCROWDED_LINES if expand is None else MAX_MEMBER_LINES
         self._isolated = options.flag("isolated", isolated)
-        self._direction = options.choice("direction", direction, ["auto", "right", "down"])
+        self._direction = options.choice("direction", direction, DIRECTIONS)
         self._owners: dict[str, Fitted] = {}
         self._pathways: dict[str, tuple[str, ...]] = {}
         colors: dict[str, str] = {}
