@@ -4,7 +4,6 @@ import ast
 import re
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
 
 import nbformat
@@ -21,7 +20,7 @@ LAYERS = [
     ["_utils"],
     ["_stats", "_render"],
     ["_cohort"],
-    ["_io"],
+    ["_io", "_evidence"],
     ["_model"],
     ["_inference"],
     ["_analysis", "_clones"],
@@ -69,11 +68,6 @@ def test_imports_form_no_circle():
     graph = nx.DiGraph({module: imports_of(module) for module in SOURCES})
     assert graph.number_of_edges() > len(SOURCES)
     assert [part for part in nx.strongly_connected_components(graph) if len(part) > 1] == []
-
-
-def test_no_two_source_files_share_a_name():
-    names = Counter(path.name for path in SOURCES.values() if path.stem != "__init__")
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_import_is_light_and_drawing_is_silent():

@@ -1,11 +1,10 @@
 from . import datasets, discrimination, pipeline, simulate
-from ._analysis.bootstrap import bootstrap
-from ._analysis.comparing import compare
-from ._analysis.comparison import Comparison
-from ._analysis.cross_validation import CrossValidation, cross_validate
-from ._analysis.prediction import likely_orders, next_events
-from ._analysis.validating import validate
-from ._analysis.validation import Validation
+from ._analysis.bootstrap.replicates import bootstrap
+from ._analysis.comparison.result import Comparison, compare
+from ._analysis.cross_validation.result import CrossValidation, cross_validate
+from ._analysis.prediction.orders import likely_orders, next_events
+from ._analysis.validation.other_cohort import validate
+from ._analysis.validation.result import Validation
 from ._clones.clonal_tree import ClonalTree, clonal_tree
 from ._cohort.cohort import Cohort
 from ._cohort.hypotheses.generators import gene_hypotheses, group_hypotheses
@@ -35,7 +34,8 @@ from ._saving import load, save
 from ._timing.order_validation import OrderValidation
 from ._timing.timing_result import Timing
 from ._timing.timing_sources import timing
-from ._utils.errors import TroncoError, TroncoWarning
+from ._utils.errors import TroncoError
+from ._utils.notes import CautionWarning, LeftOutWarning, ReadingWarning, TroncoWarning
 from ._widgets.composer.composer import HypothesisComposer
 from ._widgets.oncoprint.cohort_view import CohortView
 from ._widgets.selector.selector import EventSelector
@@ -44,6 +44,7 @@ from ._widgets.workbench.workbench import Workbench
 __version__: str
 
 __all__ = [
+    "CautionWarning",
     "ClonalTree",
     "Cohort",
     "CohortView",
@@ -52,9 +53,11 @@ __all__ = [
     "EventSelector",
     "Hypothesis",
     "HypothesisComposer",
+    "LeftOutWarning",
     "Model",
     "OrderValidation",
     "Picture",
+    "ReadingWarning",
     "Timing",
     "TroncoError",
     "TroncoWarning",

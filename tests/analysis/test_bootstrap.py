@@ -19,7 +19,7 @@ from tests.support.builders import (
     random_frame,
     refused,
 )
-from tronco_nb._analysis.conjunctive import Sampler
+from tronco_nb._analysis.bootstrap.sampling import Sampler
 from tronco_nb._model.model import fitted_of
 from tronco_nb._utils import workers
 from tronco_nb._utils.context import stopped_by

@@ -12,7 +12,7 @@ import tronco_nb as tn
 from tests.analysis.gaps import with_gaps
 from tests.support.builders import chain, edges_of, patterns, prose_of, random_frame, refused
 from tests.support.driver import User
-from tronco_nb._analysis.held_out import held_out_probabilities
+from tronco_nb._analysis.cross_validation.held_out import held_out_probabilities
 from tronco_nb._model.model import fitted_of
 from tronco_nb._widgets.graph.model_view import ModelView
 

@@ -11,7 +11,7 @@ from tests.browser.test_widgets_in_jupyterlab import GRAPH, button
 from tests.support.driver import variables_of
 from tests.support.study_data import real_file
 from tests.widgets.test_keeping import texts
-from tronco_nb._utils.errors import collecting_warnings
+from tronco_nb._utils.notes import collecting_warnings
 
 FILES = [
     "formats/crc_firehose_33genes.maf",

@@ -18,7 +18,7 @@ from tests.inference.hazard_cohorts import (
     rates_after,
 )
 from tests.support.builders import patterns, prose_of, quietly, refused, texts_of
-from tronco_nb._analysis.inhibition import inhibiting_pairs
+from tronco_nb._analysis.prediction.inhibition import inhibiting_pairs
 
 
 def signed_links(model):

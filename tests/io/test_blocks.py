@@ -8,7 +8,7 @@ import pytest
 import tronco_nb as tn
 from tronco_nb._io.text import lines, table
 from tronco_nb._io.text.blocks import columns_of
-from tronco_nb._utils.errors import collecting_warnings
+from tronco_nb._utils.notes import collecting_warnings
 
 HEADER = "Hugo_Symbol|Note|Variant_Classification|Tumor_Sample_Barcode|t_alt_count|t_depth"
 ODD_LINES = [

@@ -8,7 +8,7 @@ import tronco_nb as tn
 from tests.support.builders import chain, edges_of, refused
 from tests.support.driver import User, run_code, variables_of
 from tests.widgets.test_workbench import settled
-from tronco_nb._utils.errors import collecting_warnings
+from tronco_nb._utils.notes import collecting_warnings
 
 
 def subtypes():

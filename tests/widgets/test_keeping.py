@@ -14,7 +14,7 @@ from tests.support.driver import User, variables_of, wait_until
 from tests.widgets.test_comparing import COHORT
 from tests.widgets.test_opening import CLINICAL, copy_number, option, upload, variants
 from tests.widgets.test_workbench import settled
-from tronco_nb._utils.errors import collecting_warnings
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.workbench import recovery
 from tronco_nb._widgets.workbench.downloads import ANALYSIS, DOWNLOADS
 

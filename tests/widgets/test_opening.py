@@ -13,7 +13,7 @@ from tests.io.test_saving import VERSION_1
 from tests.support.builders import chain, refused
 from tests.support.driver import User, run_code
 from tests.widgets.test_workbench import settled
-from tronco_nb._utils.errors import collecting_warnings
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.workbench import opener
 
 TABLE = chain().to_frame().to_csv()

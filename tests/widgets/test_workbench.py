@@ -13,7 +13,7 @@ from tests.support.builders import chain, edges_of, patterns, refused
 from tests.support.driver import AWKWARD, User, awkward, run_code, wait_until, walk
 from tronco_nb._inference import cbn
 from tronco_nb._inference.methods import METHODS
-from tronco_nb._utils.errors import collecting_warnings
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import app, code
 from tronco_nb._widgets.workbench import bootstrapping
 

@@ -23,7 +23,8 @@ from tronco_nb._stats.counts import distinct_rows
 from tronco_nb._stats.identical import identical_groups
 from tronco_nb._utils.arrays import Floats, Index, Matrix
 from tronco_nb._utils.context import FitContext, fit_context
-from tronco_nb._utils.errors import TroncoError, warn
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.progress import Progress
 
 MAX_SIGNATURES = 500
@@ -84,8 +85,6 @@ def clonal_tree(
     )
     with fit_context("Clonal tree", settings["seed"], progress) as context:
         solution = _solve(table, settings, context)
-    for note in context.notes:
-        warn(note)
     return ClonalTree(solution._replace(notes=tuple(context.notes)))
 
 

@@ -10,7 +10,8 @@ from tronco_nb._cohort import barcodes, patients
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.evidence_frames import fractions_from_frame
 from tronco_nb._render.palette import hex_color
-from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, warn
+from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_mapping, check_names, check_text
 
 

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 LENGTHS = {"patient": 12, "sample": 15}
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.fractions import MEASURES, Fractions, Values
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 # A cancer-cell fraction is an estimate, and copy number can push it past 1.
 _GREATEST = {"vaf": 1.0, "depth": np.inf, "ccf": 5.0}

@@ -11,7 +11,8 @@ import pandas as pd
 from tronco_nb._cohort.event_table import Event, EventTable, label_of
 from tronco_nb._cohort.measured import Measured
 from tronco_nb._utils.arrays import Matrix
-from tronco_nb._utils.errors import TroncoError, warn
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice, check_flag, check_text
 
 

@@ -12,7 +12,8 @@ from tronco_nb._cohort.frames import sample_frame
 from tronco_nb._cohort.joined_evidence import Part
 from tronco_nb._cohort.regrouping import rename, shorten
 from tronco_nb._utils.arrays import Index
-from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, warn
+from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice, check_flag
 
 Key = TypeVar("Key", bound=Hashable)

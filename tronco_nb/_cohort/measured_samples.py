@@ -1,7 +1,7 @@
 """Leaving out the samples that were not measured, for work that knows only 0 and 1."""
 
 from tronco_nb._cohort.event_table import EventTable
-from tronco_nb._utils.errors import warn
+from tronco_nb._utils.notes import warn
 
 
 def fully_measured(table: EventTable) -> EventTable:

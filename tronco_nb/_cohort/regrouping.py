@@ -8,7 +8,8 @@ from tronco_nb._cohort import barcodes
 from tronco_nb._cohort.event_table import Event, EventTable, label_of
 from tronco_nb._cohort.frames import sample_frame
 from tronco_nb._cohort.selection import kind_names
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice, check_mapping, check_names, check_text
 
 

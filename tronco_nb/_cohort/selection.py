@@ -10,7 +10,8 @@ import pandas as pd
 from tronco_nb._cohort.annotation import by_sample
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.genes import common_spellings
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_fraction, check_int, check_names
 
 

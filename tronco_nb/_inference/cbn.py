@@ -23,7 +23,7 @@ from tronco_nb._stats.hidden_genotypes import Part, Rates
 from tronco_nb._stats.orders import Move, Order
 from tronco_nb._utils.arrays import Floats, Matrix
 from tronco_nb._utils.context import FitContext
-from tronco_nb._utils.errors import warn
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_number
 from tronco_nb._utils.progress import Progress
 

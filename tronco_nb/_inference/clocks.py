@@ -4,8 +4,8 @@ import numpy as np
 
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.lifting import Nodes
+from tronco_nb._evidence.within_tumours import node_wins
 from tronco_nb._inference.suppes import Statuses
-from tronco_nb._model.evidence.within_tumours import node_wins
 from tronco_nb._model.fit import EdgeStatus
 from tronco_nb._model.method import Option, Settings
 from tronco_nb._stats.clock import clock_directions

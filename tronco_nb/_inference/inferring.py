@@ -10,7 +10,6 @@ from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.method import Method
 from tronco_nb._model.model import Model
 from tronco_nb._utils.context import fit_context
-from tronco_nb._utils.errors import warn
 from tronco_nb._utils.progress import Progress
 
 
@@ -32,6 +31,4 @@ def infer(
         fit = method.fit(nodes, settings, context)
         rates = method.error_rates(nodes, settings, fit) if method.error_rates else None
     notes = tuple(context.notes)
-    for note in notes:
-        warn(note)
     return Model(Fitted(table, tested, nodes, method, settings, fit, rates, notes=notes))

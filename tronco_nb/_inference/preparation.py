@@ -15,7 +15,8 @@ from tronco_nb._stats.counts import joint_counts
 from tronco_nb._stats.identical import identical_pairs
 from tronco_nb._utils.arrays import Counts, Matrix
 from tronco_nb._utils.context import FitContext
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 FEW_SAMPLES = 10
 """A model is refused if fewer samples than this are left, and they are under half of the cohort."""

@@ -1,11 +1,11 @@
 """A paragraph for a paper's methods section that says how a model was made, with its sources."""
 
 from tronco_nb._io.writers.report import program
-from tronco_nb._model.evidence import wording
 from tronco_nb._model.fitted import BootstrapCounts, Fitted
 from tronco_nb._render.markup import escape_html
 from tronco_nb._render.numbers import counted, percent
 from tronco_nb._stats import links, precedence
+from tronco_nb._utils.errors import joined
 
 REFERENCES = {
     "Benjamini and Hochberg 1995": "Benjamini Y, Hochberg Y (1995). Controlling the false "
@@ -126,7 +126,7 @@ def _link_test(fitted: Fitted) -> list[str]:
     if evidence.allowed_for:
         test += (
             ", and again on the residuals of logistic regressions on "
-            f"{wording.joined(evidence.allowed_for)}, keeping the larger p-value"
+            f"{joined(evidence.allowed_for)}, keeping the larger p-value"
         )
     sentences = [
         f"Each link was tested by {test}.",
@@ -136,10 +136,10 @@ def _link_test(fitted: Fitted) -> list[str]:
     ]
     unchecked = [*evidence.uncounted, *evidence.constant]
     if unchecked:
-        sentences.append(f"The data did not allow adjusting for {wording.joined(unchecked)}.")
+        sentences.append(f"The data did not allow adjusting for {joined(unchecked)}.")
     if evidence.rough:
         sentences.append(
-            f"The adjustment for {wording.joined(evidence.rough)} is rough, as few genes outside "
+            f"The adjustment for {joined(evidence.rough)} is rough, as few genes outside "
             "the model were altered."
         )
     return sentences

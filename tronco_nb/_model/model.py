@@ -9,10 +9,10 @@ import pandas as pd
 
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis, as_hypotheses, column_of, resolve
+from tronco_nb._evidence.confounders import check_adjustable
 from tronco_nb._io.writers.graphs import edge_table, graph_of
 from tronco_nb._io.writers.report import Report, report_of
 from tronco_nb._model import effects_picture, explanation, model_picture, model_tables
-from tronco_nb._model.evidence.confounders import check_adjustable
 from tronco_nb._model.fitted import BOOTSTRAP_KINDS, Fitted
 from tronco_nb._model.model_report import model_report
 from tronco_nb._render.picture import Picture

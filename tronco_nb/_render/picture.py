@@ -14,8 +14,9 @@ from tronco_nb._render.page import MARGIN, PLAIN, FlexibleDrawing, Page, PageSty
 from tronco_nb._render.palette import MUTED
 from tronco_nb._render.scene import PIXELS_PER_INCH, Drawing, Scene, Text
 from tronco_nb._render.svg import data_address, to_svg
-from tronco_nb._utils.errors import TroncoError, warn
+from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.files import FilePath, target_of, write_whole
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag, check_int
 
 MAX_PIXELS = 200_000_000

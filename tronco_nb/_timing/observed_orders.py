@@ -13,7 +13,8 @@ from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._stats.precedence import Decisions, WinCounts, Wins, decide, wins_from_ancestry
 from tronco_nb._stats.ranking import Ranking, rank_events
 from tronco_nb._utils.arrays import Counts, Matrix
-from tronco_nb._utils.errors import TroncoError, warn
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice
 
 MAX_EVENTS = 1_000

@@ -12,9 +12,9 @@ from tronco_nb._clones.tree_result import ClonalTree
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.patients import repeated_patients
+from tronco_nb._evidence.within_tumours import event_wins
 from tronco_nb._inference.clocks import WHERE_FRACTIONS_COME_FROM
 from tronco_nb._io.text.source import Source
-from tronco_nb._model.evidence.within_tumours import event_wins
 from tronco_nb._render.numbers import counted
 from tronco_nb._timing.observed_orders import (
     MAX_EVENTS,
@@ -25,7 +25,8 @@ from tronco_nb._timing.observed_orders import (
 )
 from tronco_nb._timing.timing_result import Timing
 from tronco_nb._timing.tree_table import read_trees
-from tronco_nb._utils.errors import TroncoError, collecting_warnings, refuse_repeats, warn
+from tronco_nb._utils.errors import TroncoError, refuse_repeats
+from tronco_nb._utils.notes import keeping_notes, warn
 
 
 def timing(
@@ -65,7 +66,7 @@ def timing(
         raise TroncoError("columns and sheet apply only to a table of mutation trees.")
     if not isinstance(columns, Mapping | None):
         raise TroncoError("columns must be a dict, such as {'gene': 'Symbol'}.")
-    with collecting_warnings() as notes:
+    with keeping_notes() as notes:
         if is_table:
             title = source.attrs.get("title", "") if isinstance(source, pd.DataFrame) else ""
             orders = from_trees(read_trees(source, columns or {}, sheet), str(title))
@@ -73,8 +74,6 @@ def timing(
             orders = _from_fractions(table_of(source))
         else:
             orders = from_trees(_patient_trees(source), "")
-    for note in notes:
-        warn(note)
     return Timing(replace(orders, notes=tuple(notes)))
 
 

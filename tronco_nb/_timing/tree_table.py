@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from tronco_nb._io.text.headings import key, position_of
 from tronco_nb._io.text.table import MISSING, Table, open_table
 from tronco_nb._timing.observed_orders import Event, PatientTree
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice
 
 HEADINGS = {

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 import numpy as np
 
-from tronco_nb._utils.errors import collecting_warnings
+from tronco_nb._utils.notes import Note, keeping_notes
 from tronco_nb._utils.progress import Progress, Report, reporter
 
 BAR_DELAY_SECONDS = 1.5
@@ -49,7 +49,7 @@ class FitContext:
 
     def __init__(self, rng: np.random.Generator, report: Report | None = None) -> None:
         self.rng = rng
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         """What the user must know of the result. A replicate's notes are dropped."""
         self._report = report
         self._stop_check = _STOP_CHECK.get()
@@ -74,12 +74,9 @@ class FitContext:
 def fit_context(title: str, seed: int, progress: Progress) -> Iterator[FitContext]:
     """Open the context of a fit that the user asked for.
 
-    Warnings raised inside it become its notes, for the caller to keep and to repeat.
+    Warnings raised inside it become its notes, for the result to keep. They are given at its end.
     """
-    with (
-        reporter(progress, title, BAR_DELAY_SECONDS) as report,
-        collecting_warnings() as notes,
-    ):
+    with keeping_notes() as notes, reporter(progress, title, BAR_DELAY_SECONDS) as report:
         context = FitContext(np.random.default_rng(seed), report)
         context.notes = notes
         try:

@@ -1,54 +1,19 @@
-"""The error and the warning that users see, and the phrases their messages share."""
+"""The error that users see, and the phrases that messages share."""
 
 import difflib
-import sys
-import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from contextvars import ContextVar
-from pathlib import Path
-from types import FrameType
-
-_PACKAGE = str(Path(__file__).parent.parent)
-_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+from collections.abc import Iterable, Sequence
 
 
 class TroncoError(ValueError):
     """Base of every error that a user can cause."""
 
 
-class TroncoWarning(UserWarning):
-    """Something was left out, and the work went on without it."""
-
-
-def warn(message: str) -> None:
-    """Warn from the user's own line, however deep in the package the cause was found."""
-    collected = _COLLECTED.get()
-    if collected is not None:
-        collected.append(message)
-        return
-    level = 1
-    frame: FrameType | None = sys._getframe()
-    while frame is not None and Path(frame.f_code.co_filename).is_relative_to(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, TroncoWarning, stacklevel=level)
-
-
-def collecting_warnings() -> AbstractContextManager[list[str]]:
-    """Gather this thread's warnings, where ``catch_warnings`` would take every thread's."""
-    return collecting(_COLLECTED)
-
-
-@contextmanager
-def collecting(messages: ContextVar[list[str] | None]) -> Iterator[list[str]]:
-    """Give the variable a new list for as long as the block lasts, and yield that list."""
-    collected: list[str] = []
-    token = messages.set(collected)
-    try:
-        yield collected
-    finally:
-        messages.reset(token)
+def joined(names: Sequence[str], last: str = "and") -> str:
+    """Join names for a sentence, without quotes: ``a, b and c``."""
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} {last} {names[-1]}"
 
 
 def listing(names: Iterable[object], limit: int = 6, last: str = "and") -> str:
@@ -56,9 +21,7 @@ def listing(names: Iterable[object], limit: int = 6, last: str = "and") -> str:
     quoted = [repr(str(name)) if isinstance(name, str) else str(name) for name in names]
     if len(quoted) > limit:
         return f"{', '.join(quoted[:limit])} and {len(quoted) - limit:,} more"
-    if len(quoted) < 2:
-        return "".join(quoted) or "none"
-    return f"{', '.join(quoted[:-1])} {last} {quoted[-1]}"
+    return joined(quoted, last) or "none"
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from tronco_nb._stats.counts import joint_counts
 from tronco_nb._utils.arrays import Counts, Floats, Matrix
-from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, suggestion, warn
+from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, suggestion
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_names
 
 Groups = str | Iterable[str] | Mapping[str, Any]

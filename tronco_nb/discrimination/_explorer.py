@@ -9,7 +9,8 @@ import pandas as pd
 from tronco_nb._render.graph import Graph
 from tronco_nb._render.numbers import percent
 from tronco_nb._render.picture import Picture
-from tronco_nb._utils.errors import TroncoError, collecting_warnings
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._utils.options import check_choice, check_names
 from tronco_nb._widgets.base import code
 from tronco_nb._widgets.base import elements as ui

@@ -10,7 +10,8 @@ from tronco_nb._model.method import MAX_NODES
 from tronco_nb._render.numbers import counted
 from tronco_nb._stats.binning import MAX_VALUES
 from tronco_nb._utils.context import fit_context
-from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, suggestion, warn
+from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, suggestion
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice, check_names, check_number, check_text
 from tronco_nb._utils.progress import Progress
 from tronco_nb.discrimination._decisions import MISSING, MISSING_VALUE, Codes, Decisions, value_name

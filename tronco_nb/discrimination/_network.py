@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from tronco_nb._analysis.bootstrap import bootstrap_of
+from tronco_nb._analysis.bootstrap.replicates import bootstrap_of
 from tronco_nb._io.saved.saved_file import Saved, register
 from tronco_nb._io.writers.graphs import graph_of, graph_with_edges
 from tronco_nb._io.writers.report import Report, html_table, report_of, settings_table
@@ -14,7 +14,8 @@ from tronco_nb._render.picture import Picture
 from tronco_nb._utils import workers
 from tronco_nb._utils.arrays import Floats, Matrix
 from tronco_nb._utils.display import show
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag, check_fraction, check_int, check_keywords
 from tronco_nb.discrimination import _charts, _network_picture
 from tronco_nb.discrimination._decisions import Decisions, Groups

@@ -9,7 +9,8 @@ from tronco_nb._cohort.cohort import Cohort, Names, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.generators import admissible, gene_hypotheses, group_hypothesis
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
-from tronco_nb._utils.errors import TroncoError, listing, suggestion, warn
+from tronco_nb._utils.errors import TroncoError, listing, suggestion
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_names, check_text
 
 Groups = pd.DataFrame | Iterable[Iterable[str]]

@@ -5,14 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from tronco_nb._analysis.bootstrap import MAX_REPLICATES, bootstrap
-from tronco_nb._analysis.comparison import Comparison
+from tronco_nb._analysis.bootstrap.replicates import MAX_REPLICATES, bootstrap
+from tronco_nb._analysis.comparison.result import Comparison
 from tronco_nb._cohort.cohort import Cohort, Names, table_of
 from tronco_nb._cohort.hypotheses.hypothesis import Hypotheses, as_hypotheses
 from tronco_nb._inference.capri import capri
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils import workers
-from tronco_nb._utils.errors import TroncoError, collecting_warnings, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import collecting_warnings, warn
 from tronco_nb._utils.options import check_flag, check_fraction, check_int, check_names
 from tronco_nb._utils.progress import Progress
 from tronco_nb.pipeline._drivers import Groups, as_groups, candidates, drivers, hypotheses

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from tronco_nb._analysis.comparison import Comparison, decode_comparison, encode_comparison
+from tronco_nb._analysis.comparison.result import Comparison, decode_comparison, encode_comparison
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved, register
 from tronco_nb._io.writers.report import Report, html_table, report_of

@@ -14,7 +14,8 @@ from tronco_nb._cohort.kinds import is_mutation
 from tronco_nb._cohort.load import count_loads
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.arrays import Index, Matrix
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_int
 
 MAX_CLUSTERS = 20

@@ -5,8 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from tronco_nb._analysis.conjunctive import checked_sampler
-from tronco_nb._analysis.sampling import sampler_of
+from tronco_nb._analysis.bootstrap.sampling import checked_sampler, sampler_of
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.frames import sample_frame

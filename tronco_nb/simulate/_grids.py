@@ -16,7 +16,8 @@ from tronco_nb._render.numbers import counted, percent
 from tronco_nb._render.page import Caption
 from tronco_nb._render.picture import Picture
 from tronco_nb._utils import workers
-from tronco_nb._utils.errors import TroncoError, collecting_warnings, listing, suggestion
+from tronco_nb._utils.errors import TroncoError, listing, suggestion
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._utils.options import check_choice, check_fraction, check_int
 from tronco_nb._utils.progress import Progress
 from tronco_nb.simulate._accuracy import MEASURES, graph_of, measures

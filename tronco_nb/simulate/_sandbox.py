@@ -12,7 +12,8 @@ from tronco_nb._render.page import Caption
 from tronco_nb._render.palette import BLUE, FAINT, GREEN, RED
 from tronco_nb._render.picture import Picture
 from tronco_nb._render.svg import cut_out, data_address
-from tronco_nb._utils.errors import TroncoError, collecting_warnings
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._utils.options import check_flag, check_fraction, check_int, check_mapping
 from tronco_nb._widgets.base import code
 from tronco_nb._widgets.base import elements as ui

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tronco_nb._analysis.conjunctive import draw_samples
+from tronco_nb._analysis.bootstrap.sampling import draw_samples
 from tronco_nb._cohort.cohort import Names
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved, register

@@ -17,7 +17,8 @@ from tronco_nb._cohort.hypotheses.hypothesis import (
 )
 from tronco_nb._cohort.hypotheses.lifting import ColumnIndex
 from tronco_nb._cohort.selection import present
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import (
     check_choice,
     check_flag,

@@ -22,7 +22,7 @@ from tronco_nb._io.readers.variants.variant_columns import (
 from tronco_nb._io.text.headings import key, position_of
 from tronco_nb._io.text.table import Table
 from tronco_nb._utils.arrays import Index
-from tronco_nb._utils.errors import warn
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag
 
 _VERDICTS = ("status", "validation", "filter")

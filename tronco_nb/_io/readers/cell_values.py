@@ -11,7 +11,8 @@ import numpy as np
 
 from tronco_nb._cohort.fractions import Fractions
 from tronco_nb._io.text import grid
-from tronco_nb._utils.errors import TroncoError, warn
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import warn
 
 
 class CellValues:

@@ -13,7 +13,8 @@ from tronco_nb._io.text.headings import NAME_HEADINGS, key
 from tronco_nb._io.text.notes import remark
 from tronco_nb._io.text.source import Source
 from tronco_nb._io.text.table import Table, check_cells, open_table
-from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, warn
+from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats
+from tronco_nb._utils.notes import warn
 
 _SAMPLE_COLUMNS = ["sampleid", "tumorsamplebarcode", "sampleidentifier", "sample"]
 _PATIENT_COLUMNS = ["bcrpatientbarcode", "patientid", "patient", "caseid"]

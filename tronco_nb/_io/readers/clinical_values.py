@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from tronco_nb._io.text.table import MISSING
-from tronco_nb._utils.errors import listing, warn
+from tronco_nb._utils.errors import listing
+from tronco_nb._utils.notes import warn
 
 _NOT_KNOWN = MISSING | {
     *("'--", "--", "[not available]", "[not applicable]", "[not evaluated]", "[unknown]"),

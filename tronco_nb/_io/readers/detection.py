@@ -21,7 +21,8 @@ from tronco_nb._io.text import grid
 from tronco_nb._io.text.headings import GENE_HEADINGS, GENE_IDENTIFIERS, SAMPLE_HEADINGS, key
 from tronco_nb._io.text.source import Source
 from tronco_nb._io.text.table import Table, open_table
-from tronco_nb._utils.errors import TroncoError, collecting_warnings, listing
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import collecting_warnings
 
 _CELLS_LOOKED_AT = 2_000_000
 _WIDEST_LIST = 1000

@@ -11,7 +11,8 @@ import pandas as pd
 
 from tronco_nb._io.readers.cbioportal.folder import is_study
 from tronco_nb._io.text import source as sources
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 _PACKED = r"(\.(gz|bgz|bz2|xz))?$"
 _VARIANTS = re.compile(rf"\.(maf|vcf){_PACKED}", re.I)

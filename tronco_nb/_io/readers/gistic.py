@@ -15,7 +15,8 @@ from tronco_nb._io.text.headings import GENE_HEADINGS, GENE_IDENTIFIERS, SAMPLE_
 from tronco_nb._io.text.source import Source
 from tronco_nb._io.text.table import Table, check_cells, check_genes, open_table
 from tronco_nb._utils.arrays import Matrix
-from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, warn
+from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag
 
 _KINDS = {2: "Amplification", -2: "Deep deletion", 1: "Gain", -1: "Shallow deletion"}

@@ -18,7 +18,8 @@ from tronco_nb._io.text.headings import (
     warn_of_twins,
 )
 from tronco_nb._io.text.table import Table, check_cells
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 _SAMPLES = (
     *("sampleid", "tumorsamplebarcode", "sample", "samplename"),

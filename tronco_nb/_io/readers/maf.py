@@ -16,7 +16,8 @@ from tronco_nb._io.text.notes import one_note, remark
 from tronco_nb._io.text.source import Source, name_of
 from tronco_nb._io.text.table import Table, open_table
 from tronco_nb._render.numbers import counted
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag
 
 is_maf_header = variant_columns.is_maf_header

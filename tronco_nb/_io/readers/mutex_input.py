@@ -12,7 +12,8 @@ from tronco_nb._io.readers.word_calls import WordCalls
 from tronco_nb._io.text import grid
 from tronco_nb._io.text.source import Source
 from tronco_nb._io.text.table import open_table
-from tronco_nb._utils.errors import listing, warn
+from tronco_nb._utils.errors import listing
+from tronco_nb._utils.notes import warn
 
 _CODES_OF_KIND = {MUTATION: (1, 4, 5), "Amplification": (2, 4), "Deletion": (3, 5)}
 _PATTERN = re.compile(r"(X?OR|AND)_.+")

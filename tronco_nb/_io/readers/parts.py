@@ -19,7 +19,8 @@ from tronco_nb._io.readers.word_calls import assay_of
 from tronco_nb._io.text.notes import remark
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.arrays import Matrix
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 
 @dataclass(frozen=True)

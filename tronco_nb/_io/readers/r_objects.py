@@ -17,7 +17,8 @@ from tronco_nb._io.readers.matrix import read_matrix
 from tronco_nb._io.text import grid
 from tronco_nb._io.text.source import Source, name_of, named_frame, read_whole
 from tronco_nb._render.palette import r_color
-from tronco_nb._utils.errors import TroncoError, listing, suggestion, warn
+from tronco_nb._utils.errors import TroncoError, listing, suggestion
+from tronco_nb._utils.notes import warn
 
 _PATTERN = "Pattern"
 

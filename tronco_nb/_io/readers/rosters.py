@@ -10,7 +10,8 @@ from tronco_nb._cohort import barcodes
 from tronco_nb._io.readers.clinical import clinical_frame
 from tronco_nb._io.text.headings import NAME_HEADINGS, key
 from tronco_nb._io.text.table import open_table
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 
 def case_list_ids(text: str) -> list[str]:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from tronco_nb._io.text.headings import key
 from tronco_nb._io.text.table import MISSING
-from tronco_nb._utils.errors import listing, warn
+from tronco_nb._utils.errors import listing
+from tronco_nb._utils.notes import warn
 
 _PLACEHOLDERS = {"unknown", "tumor", "tumour", "sample", "na", "nan", ""}
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from tronco_nb._cohort import barcodes, genes
 from tronco_nb._io.text import grid
 from tronco_nb._io.text.headings import GENE_HEADINGS, GENE_IDENTIFIERS, SAMPLE_HEADINGS
-from tronco_nb._utils.errors import listing, warn
+from tronco_nb._utils.errors import listing
+from tronco_nb._utils.notes import warn
 
 _LIKE_A_SAMPLE = re.compile(
     r"(s|p|pt|sample|patient|case|cell|tumou?r|region)[-_. ]?\d+|\d+|P-\d+-.*", re.I

@@ -17,7 +17,8 @@ from tronco_nb._io.text.headings import (
 )
 from tronco_nb._io.text.notes import remark
 from tronco_nb._io.text.table import Table
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice, check_names
 
 KIND_ROW = "#kind"

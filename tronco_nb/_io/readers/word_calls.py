@@ -13,7 +13,8 @@ from tronco_nb._io.readers.alteration_words import MUTATION, Alteration
 from tronco_nb._io.text.headings import warn_of_twins
 from tronco_nb._io.text.table import check_cells, check_genes
 from tronco_nb._utils.arrays import Matrix
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag
 
 ANY_ASSAY = ""

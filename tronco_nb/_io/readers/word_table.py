@@ -25,7 +25,8 @@ from tronco_nb._io.text.headings import key
 from tronco_nb._io.text.source import Source
 from tronco_nb._io.text.table import Table, open_table
 from tronco_nb._utils.arrays import Matrix
-from tronco_nb._utils.errors import listing, warn
+from tronco_nb._utils.errors import listing
+from tronco_nb._utils.notes import warn
 
 _BLANK, _UNALTERED = 0, 1
 _A_MUTATION = (Alteration(MUTATION, MUTATION),)

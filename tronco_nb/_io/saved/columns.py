@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tronco_nb._utils.errors import warn
+from tronco_nb._utils.notes import warn
 
 
 def encode_column(column: pd.Series) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.options import check_int
 
 FORMAT = "tronco_nb"
-VERSION = 2
+VERSION = 3
 START = b'{"format":"tronco_nb"'
 _OPENING = re.compile(
     rb'(\xef\xbb\xbf)?\s*\{\s*"(format"\s*:\s*"tronco_nb"|cohort"|model"|network")'

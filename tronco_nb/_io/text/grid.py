@@ -14,7 +14,8 @@ from tronco_nb._io.text.headings import GENE_IDENTIFIERS, NAME_HEADINGS, SUMMARI
 from tronco_nb._io.text.table import MISSING, Table, check_cells
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.arrays import Matrix
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice
 
 Codes = NDArray[np.uint8]

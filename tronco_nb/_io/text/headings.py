@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
-from tronco_nb._utils.errors import listing, warn
+from tronco_nb._utils.errors import listing
+from tronco_nb._utils.notes import warn
 
 SAMPLE_HEADINGS = {
     *("sample", "samples", "sampleid", "samplename", "sampleidentifier", "tumorsamplebarcode"),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
-from tronco_nb._utils.errors import collecting, collecting_warnings, warn
+from tronco_nb._utils.notes import NoteKind, collecting, collecting_warnings, warn
 
 _REMARKS: ContextVar[list[str] | None] = ContextVar("remarks", default=None)
 
@@ -15,7 +15,7 @@ def one_note() -> Iterator[None]:
     with collecting_warnings() as said:
         yield
     if said:
-        warn("\n".join(dict.fromkeys(said)))
+        warn("\n".join(dict.fromkeys(said)), NoteKind.READING)
 
 
 def remark(message: str) -> None:

@@ -17,7 +17,8 @@ from tronco_nb._io.text.headings import SUMMARIES, key
 from tronco_nb._io.text.lines import Row, TextRows, decoded, leading, line_error
 from tronco_nb._io.text.notes import remark
 from tronco_nb._io.text.sheets import Workbook, frame_rows
-from tronco_nb._utils.errors import TroncoError, listing, suggestion, warn
+from tronco_nb._utils.errors import TroncoError, listing, suggestion
+from tronco_nb._utils.notes import warn
 
 MAX_CELLS = 500_000_000
 MAX_LINE = 2**24

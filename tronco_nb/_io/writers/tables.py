@@ -15,8 +15,9 @@ from tronco_nb._io.readers.matrix import KIND_ROW, split_label
 from tronco_nb._io.text.grid import number_of
 from tronco_nb._io.text.headings import SUMMARIES, key
 from tronco_nb._io.text.table import escape_formula
-from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, warn
+from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats
 from tronco_nb._utils.files import FilePath, target_of, write_whole
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_mapping
 
 DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}

@@ -7,8 +7,8 @@ import numpy as np
 
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.lifting import Nodes
-from tronco_nb._model.evidence.confounders import covariates_of, shared_lesion, unplaced_genes
-from tronco_nb._model.evidence.within_tumours import node_wins
+from tronco_nb._evidence.confounders import covariates_of, shared_lesion, unplaced_genes
+from tronco_nb._evidence.within_tumours import node_wins
 from tronco_nb._stats.links import assess_links
 from tronco_nb._stats.precedence import decide, order_verdicts
 from tronco_nb._utils.arrays import Counts, Index, Matrix

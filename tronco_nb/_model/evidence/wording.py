@@ -1,17 +1,9 @@
 """The evidence in plain words, for pictures, explanations and reports."""
 
-from collections.abc import Sequence
-
 from tronco_nb._model.evidence.assessment import EdgeEvidence, Evidence
 from tronco_nb._render.numbers import counted, p_value
 from tronco_nb._stats.links import FALSE_DISCOVERY_RATE
-from tronco_nb._utils.errors import listing
-
-
-def joined(names: Sequence[str], last: str = "and") -> str:
-    if len(names) < 2:
-        return "".join(names)
-    return f"{', '.join(names[:-1])} {last} {names[-1]}"
+from tronco_nb._utils.errors import joined, listing
 
 
 def headline(evidence: Evidence) -> str:

@@ -13,7 +13,8 @@ from tronco_nb._cohort.hypotheses.lifting import ColumnIndex, lift_one
 from tronco_nb._cohort.hypotheses.parser import parse
 from tronco_nb._render.numbers import counted, percent
 from tronco_nb._render.picture import Picture
-from tronco_nb._utils.errors import TroncoError, collecting_warnings, listing
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import code
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.editor import Choice, Editor

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tronco_nb._analysis.inhibition import inhibiting_pairs
+from tronco_nb._analysis.prediction.inhibition import inhibiting_pairs
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.hypotheses.formula import combine, write
 from tronco_nb._cohort.hypotheses.generators import group_hypothesis

@@ -9,7 +9,8 @@ from tronco_nb._cohort.cohort import Cohort, Kinds, Names, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.genes import suggest
 from tronco_nb._render.picture import Picture
-from tronco_nb._utils.errors import TroncoError, collecting_warnings, listing
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import code
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.app import to_number

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tronco_nb._cohort.cohort import Cohort, table_of
-from tronco_nb._utils.errors import TroncoError, collecting_warnings
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import code
 
 

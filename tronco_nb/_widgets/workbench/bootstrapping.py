@@ -4,8 +4,8 @@ import time
 from functools import partial
 from typing import Any
 
-from tronco_nb._analysis.bootstrap import MAX_REPLICATES, Run
-from tronco_nb._analysis.comparison import Comparison
+from tronco_nb._analysis.bootstrap.replicates import MAX_REPLICATES, Run
+from tronco_nb._analysis.comparison.result import Comparison
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._widgets.base.app import to_number

@@ -6,7 +6,8 @@ from tronco_nb._io.saved.saved_file import saved_bytes
 from tronco_nb._io.writers.graphs import graph_bytes
 from tronco_nb._io.writers.report import report_bytes
 from tronco_nb._render.picture import Picture
-from tronco_nb._utils.errors import TroncoError, collecting_warnings
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._utils.options import check_choice, check_flag
 from tronco_nb._widgets.base import code
 from tronco_nb._widgets.base.frontend import Reply

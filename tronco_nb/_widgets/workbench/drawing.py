@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 
 from tronco_nb._cohort.cohort import Cohort, table_of
-from tronco_nb._model.evidence.confounders import check_adjustable
+from tronco_nb._evidence.confounders import check_adjustable
 from tronco_nb._model.model import fitted_of
 from tronco_nb._model.model_picture import summary
 from tronco_nb._render.numbers import counted

@@ -2,7 +2,8 @@
 
 from tronco_nb._io.readers.formats import FORMATS
 from tronco_nb._io.text.table import open_table
-from tronco_nb._utils.errors import TroncoError, collecting_warnings
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.app import to_number
 from tronco_nb._widgets.workbench.open_files import ROSTER, OpenFile, Reading

@@ -8,7 +8,8 @@ from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
 from tronco_nb._inference.inferring import infer
 from tronco_nb._model.method import Method
 from tronco_nb._model.model import Model
-from tronco_nb._utils.errors import TroncoError, collecting_warnings
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._utils.progress import Progress
 from tronco_nb._widgets.base import code
 from tronco_nb._widgets.base.app import describe

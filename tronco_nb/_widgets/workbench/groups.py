@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from tronco_nb._analysis.comparison import Comparison
+from tronco_nb._analysis.comparison.result import Comparison
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis

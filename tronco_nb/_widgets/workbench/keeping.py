@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from tronco_nb._analysis.bootstrap import MAX_REPLICATES
+from tronco_nb._analysis.bootstrap.replicates import MAX_REPLICATES
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._inference.methods import METHODS
 from tronco_nb._io.saved.columns import texts_of

@@ -11,7 +11,8 @@ from typing import Any
 
 from tronco_nb._inference.methods import METHODS
 from tronco_nb._model.method import Method, Option
-from tronco_nb._utils.errors import TroncoError, warn
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice
 from tronco_nb._widgets.base.editor import Choice, Editor
 

@@ -11,7 +11,8 @@ from tronco_nb._inference import saved_model  # noqa: F401 (it registers models 
 from tronco_nb._io.saved.saved_file import Saved, decode, read_saved
 from tronco_nb._model.model import Model
 from tronco_nb._render.numbers import counted
-from tronco_nb._utils.errors import TroncoError, collecting_warnings
+from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import code
 from tronco_nb._widgets.base.app import describe
 from tronco_nb._widgets.workbench import file_controls

@@ -18,7 +18,8 @@ from tronco_nb._io.readers.rosters import read_names
 from tronco_nb._io.text.notes import collecting_remarks
 from tronco_nb._io.text.source import Source, named
 from tronco_nb._render.numbers import counted
-from tronco_nb._utils.errors import TroncoError, collecting_warnings, listing
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import code
 
 ROSTER = "roster"

@@ -4,7 +4,8 @@ from typing import Any
 
 from tronco_nb import datasets
 from tronco_nb._render.numbers import counted
-from tronco_nb._utils.errors import TroncoError, collecting_warnings, listing
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._utils.options import check_choice
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.app import Controller, ViewLock

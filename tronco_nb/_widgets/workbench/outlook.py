@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from tronco_nb._analysis.prediction import likely_orders, next_events
+from tronco_nb._analysis.prediction.orders import likely_orders, next_events
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._render.numbers import percent
-from tronco_nb._utils.errors import TroncoError, collecting_warnings, suggestion
+from tronco_nb._utils.errors import TroncoError, suggestion
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import code
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.app import Controller, ViewLock

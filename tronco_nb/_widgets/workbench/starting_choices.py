@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tronco_nb._cohort.cohort import Cohort, table_of
-from tronco_nb._model.evidence.within_tumours import event_wins
+from tronco_nb._evidence.within_tumours import event_wins
 from tronco_nb._model.method import MAX_NODES
 from tronco_nb._stats.precedence import decide
 from tronco_nb._utils.errors import TroncoError

@@ -8,11 +8,12 @@ and `Drawing`.
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from tronco_nb._analysis.bootstrap import MAX_REPLICATES, bootstrap
+from tronco_nb._analysis.bootstrap.replicates import MAX_REPLICATES, bootstrap
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.hypotheses.hypothesis import Hypotheses
 from tronco_nb._io.saved.saved_file import Saved, register
-from tronco_nb._utils.errors import TroncoError, suggestion, warn
+from tronco_nb._utils.errors import TroncoError, suggestion
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_int, keyword_defaults
 from tronco_nb._widgets.composer.composer import HypothesisComposer
 from tronco_nb._widgets.selector.selector import EventSelector

@@ -28,7 +28,8 @@ from tronco_nb._io.text import grid
 from tronco_nb._io.text.notes import one_note
 from tronco_nb._io.text.source import name_of
 from tronco_nb._io.text.table import MISSING
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag
 
 

@@ -28,7 +28,8 @@ from tronco_nb._io.readers.variants.records import Records
 from tronco_nb._io.text import grid
 from tronco_nb._io.text.notes import one_note
 from tronco_nb._io.text.table import check_cells
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag, check_names, check_text
 
 Item = TypeVar("Item")

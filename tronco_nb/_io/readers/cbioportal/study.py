@@ -16,7 +16,8 @@ from tronco_nb._io.readers.variants.mutations import Mutations
 from tronco_nb._io.readers.variants.panels import ANNOTATION, NOT_PROFILED, Panels, check_used
 from tronco_nb._io.text import grid
 from tronco_nb._render.numbers import counted
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice, check_names
 
 MUTATIONS, COPY_NUMBER, STRUCTURAL = PROFILES = ("mutations", "copy_number", "structural_variants")

@@ -14,7 +14,8 @@ from tronco_nb._io.readers.rosters import case_list_ids
 from tronco_nb._io.readers.variants import panels
 from tronco_nb._io.text.source import is_clutter
 from tronco_nb._io.text.table import Table, open_table
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 # Each part: how a meta file announces it, and the names that it usually has.
 _PARTS = {

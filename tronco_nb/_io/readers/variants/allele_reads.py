@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from tronco_nb._io.readers.variants.records import Records
 from tronco_nb._io.text.grid import number_of
 from tronco_nb._utils.arrays import Matrix
-from tronco_nb._utils.errors import listing, warn
+from tronco_nb._utils.errors import listing
+from tronco_nb._utils.notes import warn
 
 Numbers = NDArray[np.float64]
 

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 
 from tronco_nb._cohort import genes
-from tronco_nb._utils.errors import listing, warn
+from tronco_nb._utils.errors import listing
+from tronco_nb._utils.notes import warn
 
 _NO_GENE = {"", ".", "-", "--", "unknowngene", "__unknown__", "none", "nan", "n/a", "null", "0"}
 _ID = re.compile(r"[1-9]\d*|ENSG\d+(\.\d+)?")

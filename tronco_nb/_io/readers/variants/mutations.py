@@ -25,7 +25,8 @@ from tronco_nb._io.text.notes import remark
 from tronco_nb._io.text.table import MISSING, check_cells, check_genes
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.arrays import Matrix
-from tronco_nb._utils.errors import listing, warn
+from tronco_nb._utils.errors import listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag, check_text
 
 

@@ -21,7 +21,8 @@ from tronco_nb._io.text.headings import key
 from tronco_nb._io.text.source import existing, is_clutter
 from tronco_nb._io.text.table import MISSING, Table, open_table
 from tronco_nb._utils.arrays import Matrix
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 ANNOTATION = "GENE_PANEL"
 NOT_PROFILED = "not profiled"

@@ -10,7 +10,8 @@ from tronco_nb._io.readers.variants.rejection import is_failure, tags_of
 from tronco_nb._io.text.grid import headings_of
 from tronco_nb._io.text.headings import key
 from tronco_nb._io.text.table import MISSING, Table
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_choice, check_text
 
 # For each field, its headings as `key` spells them, the most trusted first.

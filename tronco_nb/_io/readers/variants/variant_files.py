@@ -13,7 +13,8 @@ from tronco_nb._io.readers.sample_names import is_placeholder
 from tronco_nb._io.readers.variants.records import Records
 from tronco_nb._io.text.source import existing, is_clutter, name_of
 from tronco_nb._io.text.table import Table, open_table
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 _PACKED = r"(\.(gz|bgz|bz2|xz|zip))?$"
 _ENDINGS = re.compile(rf"(\.(maf|vcf|txt|tsv|csv|xlsx))?{_PACKED}", re.I)

@@ -17,7 +17,8 @@ from tronco_nb._io.readers.variants.vcf_samples import (
 )
 from tronco_nb._io.text.headings import key
 from tronco_nb._io.text.table import Table
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 _HEADER = ["chrom", "pos", "id", "ref", "alt", "qual", "filter", "info"]
 _FIELDS = (

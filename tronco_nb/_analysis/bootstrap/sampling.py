@@ -1,4 +1,4 @@
-"""A fitted model read as a conjunctive network, and samples drawn from it."""
+"""Samples drawn from a fitted model: by its own rates, or from its graph read as a conjunction."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 from tronco_nb._cohort.hypotheses.formula import evaluate
 from tronco_nb._cohort.hypotheses.lifting import Nodes
 from tronco_nb._inference.error_rates import RATES
+from tronco_nb._model.fit import Fit
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._stats.counts import distinct_rows
+from tronco_nb._stats.hazards.histories import sample_genotypes
 from tronco_nb._utils.arrays import Floats, Matrix
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 
 
 def values_of(nodes: Nodes, events: NDArray[Any], node: int) -> Floats:
@@ -136,3 +139,31 @@ def _needs(fitted: Fitted) -> dict[int, list[int]]:
         for event in nodes.atoms[node]:
             needs[event].update(parents)
     return {event: sorted(parents) for event, parents in needs.items()}
+
+
+@dataclass(frozen=True)
+class HazardSampler:
+    """A hazard network's own rates. An event that took no part keeps its frequency."""
+
+    fit: Fit
+    frequencies: Floats
+    false_positive_rate: float
+    false_negative_rate: float
+
+    def draw(self, samples: int, rng: np.random.Generator) -> Matrix:
+        """Return a matrix with the model's nodes as columns."""
+        uniform, noise = rng.random((2, samples, len(self.frequencies)))
+        true = uniform < self.frequencies
+        true[:, self.fit.usable] = sample_genotypes(self.fit.network, samples, rng)
+        seen = np.where(true, noise >= self.false_negative_rate, noise < self.false_positive_rate)
+        return np.asarray(seen)
+
+
+AnySampler = Sampler | HazardSampler
+
+
+def sampler_of(fitted: Fitted, **rates: float) -> AnySampler:
+    """Return the sampler of a model's own rates, or else of its graph as a conjunctive network."""
+    if fitted.fit.hazards is None:
+        return Sampler.of(fitted, **rates)
+    return HazardSampler(fitted.fit, fitted.nodes.matrix.mean(axis=0), **rates)

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tronco_nb._analysis import comparison_picture
-from tronco_nb._analysis.compared_edges import Fits, holders
-from tronco_nb._analysis.differences import Differences
+from tronco_nb._analysis.comparison import picture
+from tronco_nb._analysis.comparison.differences import Differences
+from tronco_nb._analysis.comparison.edges import Fits, holders
 
 
 def key_columns(fits: Fits) -> list[str]:
@@ -28,7 +28,7 @@ def edges(fits: Fits, judged: Differences | None) -> pd.DataFrame:
     for name, fit in fits.items():
         columns[name] = np.array([name in names for names in held.values()], dtype=bool)
         if fit.bootstraps:
-            values = [comparison_picture.confidence(fit, edge) for edge in held]
+            values = [picture.confidence(fit, edge) for edge in held]
             columns[f"{name} confidence"] = np.array(values, dtype=float)
     if judged is not None:
         found = [judged[edge] for edge in held]

@@ -4,7 +4,7 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from tronco_nb._analysis.conjunctive import values_of
+from tronco_nb._analysis.bootstrap.sampling import values_of
 from tronco_nb._cohort.hypotheses.lifting import Nodes
 from tronco_nb._model.fit import Fit
 from tronco_nb._model.method import Method

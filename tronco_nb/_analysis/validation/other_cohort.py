@@ -4,21 +4,22 @@ from typing import Any, Protocol, TypeVar, overload, runtime_checkable
 
 import numpy as np
 
-from tronco_nb._analysis.overlap import shared_samples
-from tronco_nb._analysis.retesting import lacking_under, nodes_in
-from tronco_nb._analysis.validation import Validation
+from tronco_nb._analysis.validation.edges import lacking_under, nodes_in
+from tronco_nb._analysis.validation.result import Validation
 from tronco_nb._cohort import genes, regrouping
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.lifting import Nodes
 from tronco_nb._cohort.measured_samples import fully_measured
+from tronco_nb._evidence.shared_patients import shared_samples
+from tronco_nb._evidence.within_tumours import node_wins
 from tronco_nb._inference.clocks import uses_clonality
-from tronco_nb._model.evidence.within_tumours import node_wins
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.context import fit_context
-from tronco_nb._utils.errors import TroncoError, listing, warn
+from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.progress import Progress
 
 Result_co = TypeVar("Result_co", covariant=True)
@@ -90,8 +91,6 @@ def validate(model: Model, cohort: Cohort | Reference[Any], *, progress: Progres
             nodes = _with_win_counts(fitted, table, nodes)
         fit = fitted.method.fit(nodes, fitted.settings, context)
     notes = list(context.notes)
-    for note in notes:
-        warn(note)
     if spellings:
         pairs = ", ".join(f"{theirs} for {ours}" for theirs, ours in spellings.items())
         notes.append(f"This cohort has other symbols for the same genes: {pairs}.")

@@ -7,8 +7,8 @@ from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
-from tronco_nb._analysis.resampling import Patients
-from tronco_nb._analysis.sampling import AnySampler, sampler_of
+from tronco_nb._analysis.bootstrap.patients import Patients
+from tronco_nb._analysis.bootstrap.sampling import AnySampler, sampler_of
 from tronco_nb._cohort.hypotheses.lifting import Nodes
 from tronco_nb._inference.clocks import uses_clonality
 from tronco_nb._inference.error_rates import RATES, given_rates

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tronco_nb._analysis.compared_edges import Fits, same_samples
-from tronco_nb._analysis.folds import run_folds
-from tronco_nb._analysis.held_out import standard_error
-from tronco_nb._model.evidence.wording import joined
-from tronco_nb._utils.errors import TroncoError
+from tronco_nb._analysis.comparison.edges import Fits, same_samples
+from tronco_nb._analysis.cross_validation.folds import run_folds
+from tronco_nb._analysis.cross_validation.held_out import standard_error
+from tronco_nb._utils.errors import TroncoError, joined
 
 BEST, CLOSE, WORSE, NO_GAIN = "best", "close to the best", "worse", "no clear gain"
 CLEAR_ERRORS = 2

@@ -7,9 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tronco_nb._analysis.folds import scored_events
-from tronco_nb._analysis.held_out import sample_losses, standard_error
-from tronco_nb._analysis.retesting import nodes_in, retested_edges
+from tronco_nb._analysis.cross_validation.folds import scored_events
+from tronco_nb._analysis.cross_validation.held_out import sample_losses, standard_error
+from tronco_nb._analysis.validation.edges import nodes_in, retested_edges
 from tronco_nb._inference.saved_model import (
     decode_fitted,
     decode_model,

@@ -6,8 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tronco_nb._analysis.held_out import held_out_probabilities, overall_frequencies, sample_losses
-from tronco_nb._analysis.resampling import Patients
+from tronco_nb._analysis.bootstrap.patients import Patients
+from tronco_nb._analysis.cross_validation.held_out import (
+    held_out_probabilities,
+    overall_frequencies,
+    sample_losses,
+)
 from tronco_nb._model.fit import Fit
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.method import Method, Settings

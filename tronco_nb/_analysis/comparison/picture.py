@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from tronco_nb._analysis import differences
-from tronco_nb._analysis.compared_edges import Fits, SignedPair, holders
-from tronco_nb._analysis.differences import Differences
+from tronco_nb._analysis.comparison import differences
+from tronco_nb._analysis.comparison.differences import Differences
+from tronco_nb._analysis.comparison.edges import Fits, SignedPair, holders
 from tronco_nb._cohort.cohort_picture import heading
 from tronco_nb._model.effect_lines import lines_of, with_ends
 from tronco_nb._model.evidence import wording

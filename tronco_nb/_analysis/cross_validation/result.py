@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tronco_nb._analysis.folds import run_folds, scored_events
+from tronco_nb._analysis.cross_validation.folds import run_folds, scored_events
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved, register
 from tronco_nb._io.writers.report import Report, html_table, report_of, settings_table

@@ -1,4 +1,4 @@
-"""Several models in one table and one picture."""
+"""`compare`: several models in one table and one picture."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
@@ -6,23 +6,26 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tronco_nb._analysis import comparison_picture, comparison_tables, differences, method_ranking
-from tronco_nb._analysis.compared_edges import holders, with_distinct_names
-from tronco_nb._analysis.comparison_tables import key_columns
+from tronco_nb._analysis.comparison import differences, picture, ranking, tables
+from tronco_nb._analysis.comparison.edges import holders, with_distinct_names
+from tronco_nb._analysis.comparison.tables import key_columns
 from tronco_nb._inference.saved_model import decode_model, encode_model
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved, register
 from tronco_nb._io.writers.graphs import edge_table, graph_of, graph_with_edges
 from tronco_nb._io.writers.report import Report, html_table, report_of, settings_table
+from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.methods_paragraph import methods_html, methods_paragraph
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._model.view_content import ViewContent, view_content
 from tronco_nb._render.markup import block
-from tronco_nb._render.numbers import percent
+from tronco_nb._render.numbers import counted, percent
 from tronco_nb._render.palette import SERIES
 from tronco_nb._render.picture import Picture
 from tronco_nb._utils.display import show
 from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, suggestion
+from tronco_nb._utils.notes import warn
+from tronco_nb._utils.options import check_text
 from tronco_nb._utils.progress import Progress
 
 _TABLE_KEY = "✓ chosen; in brackets, the confidence of an edge not chosen."
@@ -67,7 +70,7 @@ class Comparison:
         rate, which must be at most 0.1 over all the pairs that could have been edges. It is missing
         if the other model lacks one of the events. The test takes the cohorts to share no patient.
         """
-        return comparison_tables.edges(self._fits, self._differences)
+        return tables.edges(self._fits, self._differences)
 
     def rank(
         self,
@@ -105,7 +108,7 @@ class Comparison:
         """
         how = {"n_jobs": n_jobs, "client": client, "progress": progress}
         fits = {name: fitted_of(model) for name, model in self._models.items()}
-        return method_ranking.rank(fits, folds, seed, how)
+        return ranking.rank(fits, folds, seed, how)
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -115,7 +118,7 @@ class Comparison:
         otherwise they are likelihoods of different things. Those of `cbn` and `mhn` are of other
         families of models. All flatter the model with more parameters; `rank` does not.
         """
-        return comparison_tables.summary(self._fits)
+        return tables.summary(self._fits)
 
     def plot(
         self,
@@ -139,7 +142,7 @@ class Comparison:
         `min_confidence`. Beside its `strongest` links, an `mhn` model shows those that another
         model shares, or that differ between the cohorts.
         """
-        return comparison_picture.picture(
+        return picture.picture(
             self._fits,
             self._differences,
             labels=labels,
@@ -192,8 +195,8 @@ class Comparison:
             filter(
                 None,
                 [
-                    comparison_picture.agreement(self._fits),
-                    comparison_picture.confidence_source(self._fits),
+                    picture.agreement(self._fits),
+                    picture.confidence_source(self._fits),
                 ],
             )
         )
@@ -240,7 +243,7 @@ def _report(comparison: Comparison) -> Report:
     sections["Methods"] = methods_html(paragraphs)
     return Report(
         "Models compared",
-        comparison_picture.agreement(comparison._fits),
+        picture.agreement(comparison._fits),
         sections,
         comparison._cautions(),
         ("Models", comparison.plot()),
@@ -290,3 +293,49 @@ def decode_comparison(saved: Saved) -> Comparison:
 
 
 register("Comparison", Comparison, encode_comparison, decode_comparison)
+
+
+def compare(*models: Model | Mapping[str, Model] | Iterable[Model], **named: Model) -> Comparison:
+    """Set two to six models side by side, edge by edge.
+
+    Give them one by one or in a list, to have them named by method and by the settings in which
+    they differ; or name them yourself, by keyword or in a dict. Of models of one cohort,
+    `Comparison.rank` says which predicts best. Of models of different cohorts, `Comparison.edges`
+    says which edges really differ. A hypothesis whose name stands for different formulas is shown
+    with its model's name.
+
+    Examples
+    --------
+    >>> drivers = tn.datasets.lung().select(min_frequency=0.09)
+    >>> list(tn.compare(tn.capri(drivers), tn.capri(drivers, score="aic")).models)
+    ['CAPRI (BIC)', 'CAPRI (AIC)']
+    """
+    given: list[tuple[Any, Any]] = []
+    for item in (*models, named):
+        if isinstance(item, Mapping):
+            given += [(check_text("A model's name", str(k)), v) for k, v in item.items()]
+        elif isinstance(item, Iterable) and not isinstance(item, str | pd.DataFrame):
+            given += [(None, model) for model in item]
+        else:
+            given.append((None, item))
+    fits = [fitted_of(model) for _, model in given]
+    names = [name or own for (name, _), own in zip(given, _names(fits), strict=True)]
+    refuse_repeats("model names", names, "Name each model once.")
+    kinds = sorted({fit.leading_kind for fit in fits if fit.leading_kind})
+    if len(kinds) > 1:
+        warn(f"Confidences from different bootstraps do not compare: {listing(kinds)}.")
+    return Comparison(dict(zip(names, map(Model, fits), strict=True)))
+
+
+def _names(fits: list[Fitted]) -> list[str]:
+    """Return the method, and whatever sets a model apart from others of that method."""
+    traits = [
+        {f"{key}={value}" for key, value in fit.settings.items()}
+        | {fit.table.title, counted(len(fit.hypotheses), "hypothesis", "hypotheses")}
+        for fit in fits
+    ]
+    names = []
+    for fit, own in zip(fits, traits, strict=True):
+        peers = [t for f, t in zip(fits, traits, strict=True) if f.method_name == fit.method_name]
+        names.append(", ".join([fit.method_name, *sorted(own - set.intersection(*peers) - {""})]))
+    return [f"{name} #{n}" if names.count(name) > 1 else name for n, name in enumerate(names, 1)]

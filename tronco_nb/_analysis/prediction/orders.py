@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tronco_nb._analysis.next_steps import Genotype, rates_of
+from tronco_nb._analysis.prediction.rates import Genotype, rates_of
 from tronco_nb._cohort.cohort import Names
 from tronco_nb._cohort.patients import patient_ids
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._stats.hazards.histories import likeliest_orders
 from tronco_nb._stats.hazards.lattice import TooManyStatesError
-from tronco_nb._utils.errors import TroncoError, listing, suggestion, warn
+from tronco_nb._utils.errors import TroncoError, listing, suggestion
+from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_int, check_mapping, check_names
 
 MAX_GENOTYPES = 20_000

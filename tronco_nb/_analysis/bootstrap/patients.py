@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tronco_nb._cohort.hypotheses.lifting import Nodes
+from tronco_nb._evidence.within_tumours import node_wins
 from tronco_nb._inference.clocks import uses_clonality
-from tronco_nb._model.evidence.within_tumours import node_wins
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._stats.counts import distinct_rows
 from tronco_nb._stats.precedence import Wins

@@ -1,0 +1,1 @@
+"""A model tested in another cohort."""
