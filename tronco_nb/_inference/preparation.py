@@ -8,7 +8,6 @@ from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
 from tronco_nb._cohort.hypotheses.lifting import Nodes, lift
 from tronco_nb._cohort.patients import repeated_patients
 from tronco_nb._model.fit import EdgeStatus
-from tronco_nb._model.fitted import SET_ASIDE_NOTE
 from tronco_nb._model.method import MAX_NODES, Method
 from tronco_nb._render.numbers import counted
 from tronco_nb._stats.counts import joint_counts
@@ -16,7 +15,7 @@ from tronco_nb._stats.identical import identical_pairs
 from tronco_nb._utils.arrays import Counts, Matrix
 from tronco_nb._utils.context import FitContext
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 
 FEW_SAMPLES = 10
 """A model is refused if fewer samples than this are left, and they are under half of the cohort."""
@@ -60,7 +59,7 @@ def prepare(
         reasons += among
         if usable_nodes(nodes, joint_counts(nodes.matrix)).sum() < 2:
             raise TroncoError(f"A model needs at least two events that vary and differ. {reasons}")
-        warn(f"{SET_ASIDE_NOTE} {reasons}")
+        warn(f"Some events take no part in the model. {reasons}", NoteKind.SET_ASIDE)
     return used, nodes
 
 
@@ -91,7 +90,8 @@ def _measured_samples(table: EventTable) -> EventTable:
         )
     warn(
         f"Left out {total - left:,} of {total:,} samples, which were not measured for every "
-        f"event; the model uses the other {left:,}. {advice}"
+        f"event; the model uses the other {left:,}. {advice}",
+        NoteKind.UNMEASURED,
     )
     return table.measured_for()
 
@@ -103,7 +103,8 @@ def _warn_of_repeated_patients(table: EventTable) -> None:
         warn(
             f"Some patients count more than once, which overstates the evidence: "
             f"{counted(len(repeated), 'patient')} with "
-            f"{sum(repeated.values()):,} samples. Use cohort.one_per_patient() first."
+            f"{sum(repeated.values()):,} samples. Use cohort.one_per_patient() first.",
+            NoteKind.CAUTION,
         )
 
 
