@@ -1,6 +1,7 @@
-"""Record what a release promises: its names, its examples, and the results of its methods.
+"""Record what a release promises: its names, its examples, its results, and what it saved.
 
-Run it once, on the commit that is released: ``python -m tests.release.record <commit>``.
+Run it once, on the commit that is released: ``python -m tests.release.record <commit>``. If that
+commit has a new version of the saved format, this also adds a file of each type to ``tests/saved``.
 """
 
 import doctest
@@ -13,10 +14,14 @@ from pathlib import Path
 from traitlets import TraitType
 
 import tronco_nb as tn
+from tests.release.shown import shown_by_file
+from tests.release.specimens import SPECIMENS
 from tests.support.api_reference import public_values
 from tests.support.builders import quietly, random_frame
+from tronco_nb._io.saved.saved_file import VERSION
 
 FOLDER = Path(__file__).parent
+SAVED = FOLDER.parent / "saved"
 ROOT = FOLDER.parents[1]
 
 
@@ -62,7 +67,8 @@ def examples():
             )
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
         blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
-        if blocks and page.stem != "api":
+        # The developers' page uses private names, which are not promised.
+        if blocks and page.stem not in ("api", "development"):
             pages[page.stem] = "\n".join(blocks)
     return {"docstrings": docstrings, "pages": pages}
 
@@ -74,6 +80,9 @@ CALLS = [
     ("capri", {"search": "tabu"}),
     *((name, {}) for name in ("caprese", "oncotree", "edmonds", "chow_liu", "cbn")),
     *((name, {}) for name in ("hill_climb", "pc", "iamb")),
+    ("capri", {"hypotheses": ["E00 and not E01", "(E02 or E03) and E04"], "score": "aic"}),
+    ("mhn", {"penalty": 0.01}),
+    ("mhn", {"penalty": 0.02, "observation": False}),
 ]
 
 
@@ -97,8 +106,18 @@ def results():
     ]
 
 
+def saved_files():
+    """Save each specimen that this version of the format lacks, and give what each file shows."""
+    with quietly():
+        for name, make in SPECIMENS.items():
+            if not (path := SAVED / f"version_{VERSION}_{name}.tronco").exists():
+                tn.save(make(), path)
+        paths = sorted(SAVED.glob(f"version_{VERSION}_*.tronco"))
+        return {path.stem: shown_by_file(path) for path in paths}
+
+
 if __name__ == "__main__":
-    record = {"names": names(), **examples(), "results": results()}
+    record = {"names": names(), **examples(), "results": results(), "saved": saved_files()}
     lines = [
         f" {json.dumps(part)}: "
         + ("[\n" if isinstance(entries, list) else "{\n")

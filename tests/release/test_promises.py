@@ -8,11 +8,13 @@ import pandas as pd
 import pytest
 
 import tronco_nb as tn
-from tests.release.record import FOLDER, parameters_of, result_of
-from tests.support.builders import edges_of, quietly
+from tests.release.record import FOLDER, SAVED, parameters_of, result_of
+from tests.release.shown import differences, shown, shown_by_file
+from tests.release.specimens import REPEATABLE, sequenced
+from tests.support import study_data
+from tests.support.builders import edges_of, prose_of, quietly
 
 RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(FOLDER.glob("*.json"))}
-SAVED = FOLDER.parent / "saved"
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
 
 
@@ -20,7 +22,7 @@ def each_of(part):
     return [
         pytest.param(name, value, id=f"{commit}-{name}")
         for commit, release in RELEASES.items()
-        for name, value in release[part].items()
+        for name, value in release.get(part, {}).items()
     ]
 
 
@@ -73,6 +75,9 @@ def test_released_examples_give_the_same_output(name, text):
 
 @pytest.mark.parametrize(("page", "program"), each_of("pages"))
 def test_the_released_manuals_programs_run(page, program, tmp_path, monkeypatch):
+    for study in study_data.FILES:
+        if f"datasets.{study}(" in program and (reason := study_data.why_missing(study)):
+            pytest.skip(reason)
     monkeypatch.chdir(tmp_path)
     names = {}
     with quietly():
@@ -91,13 +96,59 @@ def test_methods_give_the_released_edges_scores_and_bootstrap_counts(released):
     assert now["score"] == pytest.approx(released["score"], abs=1e-4)
 
 
+@pytest.mark.parametrize("name", REPEATABLE)
+def test_analyses_give_the_released_numbers(name):
+    with quietly():
+        now = shown(REPEATABLE[name]())
+    released = RELEASES["5df2d03"]["saved"][f"version_2_{name}"]
+    assert differences(without_notes(released), now) == []
+
+
+def without_notes(parts):
+    """A file keeps its notes word for word, but a new result may word them better."""
+    return {name: part for name, part in parts.items() if name != "notes"}
+
+
+def test_the_clonality_clock_still_turns_an_arrow_that_the_fractions_clearly_order():
+    cohort, arrow = sequenced(), ("APC:Mutation", "KRAS:Mutation")
+    assert arrow in edges_of(tn.capri(cohort))
+    assert arrow[::-1] in edges_of(tn.capri(cohort, clock="clonality"))
+
+
+def test_the_check_of_numbers_allows_only_additions():
+    released = {"edges": {"source": ["A", "B"], "weight": [0.5, None]}}
+    assert not differences(released, {"edges": released["edges"] | {"sign": [1, 1]}, "new": 1})
+    for changed in (
+        {"source": ["A", "B"]},
+        {"source": ["B", "A"], "weight": [0.5, None]},
+        {"source": ["A", "B"], "weight": [0.51, None]},
+        {"source": ["A", "B"], "weight": [0.5, 0]},
+        {"source": ["A", "B", "C"], "weight": [0.5, None, 1]},
+    ):
+        assert differences(released, {"edges": changed})
+
+
+@pytest.mark.parametrize(("name", "released"), each_of("saved"))
+def test_saved_files_show_the_released_numbers(name, released):
+    assert differences(released, shown_by_file(SAVED / f"{name}.tronco")) == []
+
+
+def test_a_saved_cohort_keeps_its_classes_of_mutation():
+    legend = prose_of(tn.load(SAVED / "version_2_cohort.tronco").plot(color_by="class")).lower()
+    assert all(name in legend for name in ("missense", "truncating", "splice", "in-frame"))
+
+
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*.tronco")), ids=lambda path: path.stem)
 def test_saved_files_open_show_and_save_again(path, tmp_path):
     value = tn.load(path)
     assert repr(value)
-    assert value._repr_html_()
     tn.save(value, tmp_path / "again.tronco")
-    assert tn.load(tmp_path / "again.tronco") == value
+    if isinstance(value, tn.Workbench):
+        assert shown_by_file(tmp_path / "again.tronco") == shown(value)
+        value.close()
+    else:
+        assert value._repr_html_()
+        assert tn.load(tmp_path / "again.tronco") == value
 
 
 @pytest.mark.parametrize("method", ["caprese", "oncotree", "chow_liu", "hill_climb", "pc"])
