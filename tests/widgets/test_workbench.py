@@ -51,6 +51,21 @@ def test_starting_state():
         tn.Workbench(EITHER, "A or Z", replicates=0)
 
 
+def test_an_option_counts_though_it_equals_the_default_of_another_method():
+    bench = tn.Workbench(EITHER, method="mhn", penalty=2.0, replicates=0)
+    assert bench.value == tn.mhn(EITHER, penalty=2.0) == run_code(bench.code, EITHER)
+    later = tn.Workbench(EITHER, penalty=2.0, replicates=0)
+    later.method = "mhn"
+    assert later.value == bench.value
+
+
+def test_an_option_that_is_not_given_leaves_each_method_its_own_default():
+    bench = tn.Workbench(EITHER, method="mhn", replicates=0)
+    assert bench.penalty is None and bench.value == tn.mhn(EITHER) != tn.mhn(EITHER, penalty=2.0)
+    bench.method = "cbn"
+    assert bench.value.settings["penalty"] == 2
+
+
 def test_the_model_follows_the_choices(user):
     user.click("Hypotheses")
     user.set("Formula", "A xor B")

@@ -5,8 +5,9 @@ This file is its Python interface. Each of its bases does one job, and builds on
 and `Drawing`.
 """
 
-from collections.abc import Iterable
-from typing import Any, Literal
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Any, Literal, TypeVar, cast
 
 from tronco_nb._analysis.bootstrap.replicates import MAX_REPLICATES, bootstrap
 from tronco_nb._cohort.cohort import Cohort, table_of
@@ -24,22 +25,33 @@ from tronco_nb._widgets.workbench.open_data import Base
 from tronco_nb._widgets.workbench.saved_workbench import decode_record, encode_record
 
 _SELECTION = tuple(keyword_defaults(EventSelector))
+_Init = TypeVar("_Init", bound=Callable[..., None])
 
 
-def _sorted_out(
-    named: dict[str, Any], others: dict[str, Any]
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the method's options that the workbench was given, and the selector's.
-
-    An argument left at its default counts as not given, since methods may differ in theirs.
-    """
-    defaults = keyword_defaults(Workbench)
-    known = [*_SELECTION, *defaults, *OPTION_NAMES]
-    for name in others.keys() - known:
+def _split_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the methods' options and the selector's, and refuse any that is neither."""
+    known = [*_SELECTION, *keyword_defaults(Workbench), *OPTION_NAMES]
+    for name in given.keys() - known:
         raise TroncoError(f"Workbench has no option {name!r}. {suggestion(name, known)}")
-    options = {name: value for name, value in named.items() if repr(value) != repr(defaults[name])}
-    options |= {name: value for name, value in others.items() if name in OPTION_NAMES}
-    return options, {name: value for name, value in others.items() if name not in OPTION_NAMES}
+    return (
+        {name: value for name, value in given.items() if name in OPTION_NAMES},
+        {name: value for name, value in given.items() if name in _SELECTION},
+    )
+
+
+def _keeping_keywords(init: _Init) -> _Init:
+    """Let `init` see, in ``self._keywords``, just the keywords that it was called with.
+
+    Its arguments cannot tell it. ``penalty=2.0`` is the default in the signature, and cbn's, but
+    it is a choice for mhn.
+    """
+
+    @wraps(init)
+    def keeping(self: Any, /, *arguments: Any, **keywords: Any) -> None:
+        self._keywords = keywords
+        init(self, *arguments, **keywords)
+
+    return cast(_Init, keeping)
 
 
 class Workbench(Drawing):
@@ -64,8 +76,8 @@ class Workbench(Drawing):
         Those listed at the start.
     method
         The name of one, such as ``"caprese"``. The options from `score` to `seed` go to the methods
-        that have them, and one left at its default leaves each method its own. The seed serves the
-        bootstrap too.
+        that have them, and one that is not given leaves each method its own default. The seed
+        serves the bootstrap too.
     replicates
         Bootstrap the first model this many times, whatever its size, and later small ones as many
         times up to 1,000. With 0, no model is bootstrapped unasked.
@@ -79,6 +91,7 @@ class Workbench(Drawing):
         option of a method, such as ``clock``.
     """
 
+    @_keeping_keywords
     def __init__(
         self,
         cohort: Cohort | None = None,
@@ -99,12 +112,8 @@ class Workbench(Drawing):
         compare_by: str | None = None,
         **selection: Any,
     ) -> None:
-        released = {
-            "score": score, "resamples": resamples, "alpha": alpha, "search": search,
-            "shrinkage": shrinkage, "penalty": penalty, "seed": seed,
-            "false_positive_rate": false_positive_rate, "false_negative_rate": false_negative_rate,
-        }  # fmt: skip
-        options, selection = _sorted_out(released, selection)
+        # The options from `score` to `seed` count only where they were given.
+        options, selection = _split_options(vars(self).pop("_keywords"))
         if cohort is not None:
             table_of(cohort)
         elif hypotheses or selection or replicates:
