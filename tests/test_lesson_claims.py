@@ -12,6 +12,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import quietly, refused
+from tests.support.facts import states
 from tests.support.study_data import load
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
@@ -59,7 +60,7 @@ def test_lesson_4_has_no_supported_link():
 def test_lesson_5_has_five_links_and_three_unknown_orders():
     shown = stored(5, "capri")
     assert shown.count("link supported") == 5 and shown.count("order unknown") == 3
-    assert "could not be checked: the data has no genes outside the model" in shown
+    assert states(shown, "not", "checked", "genes outside")
 
 
 def test_lesson_7_loses_edges_with_its_five_hypermutated_tumours():

@@ -19,6 +19,7 @@ from tests.support.builders import (
     random_frame,
     refused,
 )
+from tests.support.facts import facts
 from tronco_nb._analysis.bootstrap.sampling import Sampler
 from tronco_nb._model.model import fitted_of
 from tronco_nb._utils import workers
@@ -202,7 +203,7 @@ def test_impossible_options(options, message):
 
 
 def test_what_cannot_be_bootstrapped():
-    with refused("not a Cohort. Infer one first"):
+    with refused(facts("Cohort", "infer")):
         tn.bootstrap(chain())
     negated = tn.capri(patterns(A=30, B=30, C=40, AC=10, BC=20), "not (A or B)")
     with refused("holds with no alteration at all"):

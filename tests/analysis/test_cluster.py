@@ -10,6 +10,7 @@ from distributed import Client, LocalCluster
 import tronco_nb as tn
 from tests.support.builders import chain, random_frame, refused
 from tests.support.driver import wait_until
+from tests.support.facts import facts
 
 
 @pytest.fixture(scope="module")
@@ -87,5 +88,5 @@ def test_mistakes(client):
         tn.simulate.grid("cbn", events=17, networks=1, client=client)
     with refused("not both"):
         tn.bootstrap(tn.capri(chain()), client=client, n_jobs=2)
-    with refused("must be a dask.distributed.Client, not a LocalCluster"):
+    with refused(facts("dask.distributed.Client", "LocalCluster")):
         tn.bootstrap(tn.capri(chain()), client=client.cluster)

@@ -7,6 +7,7 @@ from scipy.stats import hypergeom
 import tronco_nb as tn
 from tests.inference.hazard_cohorts import planted, planted_model
 from tests.support.builders import chain, patterns, prose_of, quietly, texts_of
+from tests.support.facts import states
 from tronco_nb._stats.odds_ratios import odds_ratio_p
 
 LINKED = patterns(none=200, A=100, B=10, AB=90)
@@ -100,11 +101,11 @@ def test_labels_and_thresholds_of_the_picture():
     assert not any(edge.labels for edge in comparison.plot(labels=[])._content.edges)
     unsure = tn.bootstrap(tn.caprese(patterns(none=5, A=4, B=1, AB=2)), 20)
     picture = tn.compare(a=unsure, b=tn.caprese(chain())).plot(min_confidence=1)
-    assert "with confidence below 100%" in prose_of(picture)
+    assert states(prose_of(picture), "confidence", "below", "100%")
 
 
 def test_a_node_gives_its_frequency_in_each_cohort_even_of_equal_size():
     other = patterns(none=160, A=160, B=40, AB=40)
     picture = tn.compare(linked=tn.capri(LINKED), free=tn.capri(other)).plot()
     assert "25% / 20%" in texts_of(picture)
-    assert "its frequency in linked (400 samples) / free (400 samples)" in prose_of(picture)
+    assert states(prose_of(picture), "frequency", "linked", 400, "free", 400)

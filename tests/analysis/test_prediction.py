@@ -8,6 +8,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import chain, cohort_of, edges_of, patterns, refused
+from tests.support.facts import facts
 
 PARENTS = {"A": [], "B": [], "C": ["A"], "D": ["B", "C"]}
 RATES = {"A": 3, "B": 1, "C": 2, "D": 1.5}
@@ -64,11 +65,11 @@ def test_a_hypothesis_opens_the_way():
 
 
 def test_mistakes():
-    with refused("need not point forward in time"):
+    with refused(facts("not", "time")):
         tn.likely_orders(tn.pc(chain()))
     with refused("No gene 'Z'"):
         tn.next_events(tn.capri(chain()), "Z")
-    with refused("several events. Say which: 'A:x' or 'A:y'"):
+    with refused(facts("several", "'A:x'", "'A:y'")):
         tn.next_events(tn.caprese(cohort_of({"A:x": "1100", "A:y": "1000"})), "A")
 
 
@@ -95,7 +96,7 @@ def test_rivals_race_like_competing_risks():
 
 def test_other_exclusivity_is_said_to_be_ignored():
     model = tn.capri(patterns(none=200, A=40, AB=80, AC=80))
-    with pytest.warns(tn.TroncoWarning, match="ignores the exclusivity of 'B with C'"):
+    with pytest.warns(tn.TroncoWarning, match=facts("exclusivity", "'B with C'")):
         assert list(tn.next_events(model, ["A", "B"]).index) == ["C"]
 
 

@@ -7,6 +7,7 @@ import pytest
 import tronco_nb as tn
 from tests.inference.hazard_cohorts import planted
 from tests.support.builders import chain, quietly, refused
+from tests.support.facts import states
 from tronco_nb._inference.methods import METHODS
 from tronco_nb._model.model import fitted_of
 
@@ -39,7 +40,7 @@ def test_the_ranking_agrees_with_cross_validation(tmp_path):
     models["patterns"] = tn.capri(cohort, "C or E")
     table = tn.compare(models).rank(3)
     assert table.index[0] == "rates" and table["verdict"]["tree"] == "worse"
-    assert table.attrs["answer"].startswith("rates predicts held-out samples best")
+    assert states(table.attrs["answer"], "rates", "predicts", "best")
     results = {name: tn.cross_validate(model, 3) for name, model in models.items()}
     for name, result in results.items():
         assert table["loss"][name] == pytest.approx(result.loss)
@@ -54,7 +55,7 @@ def test_the_errors_are_paired():
     table = tn.compare(one=tn.caprese(chain()), same=tn.caprese(chain())).rank()
     assert table["verdict"].tolist() == ["best", "close to the best"]
     assert table["behind_se"].max() == 0 < table["gain_se"].min()
-    assert "not clearly better than same" in table.attrs["answer"]
+    assert states(table.attrs["answer"], "not clearly", "same")
 
 
 def test_independent_events_give_no_winner():

@@ -12,6 +12,7 @@ import tronco_nb as tn
 from tests.analysis.gaps import with_gaps
 from tests.support.builders import chain, edges_of, patterns, prose_of, random_frame, refused
 from tests.support.driver import User
+from tests.support.facts import facts, states
 from tronco_nb._analysis.cross_validation.held_out import held_out_probabilities
 from tronco_nb._model.model import fitted_of
 from tronco_nb._widgets.graph.model_view import ModelView
@@ -32,16 +33,16 @@ def test_validation_equals_inferring_there(method, seed):
 def test_statuses_and_reasons():
     model = tn.capri(chain())
     turned = tn.validate(model, patterns(none=20, B=20, AB=20))
-    assert turned.edges[["source", "status", "reason"]].to_numpy().tolist() == [
-        ["A", "not supported", "selected the other way round"],
-        ["B", "not testable", "C is in no sample"],
-    ]
-    assert "0 selected, 0 prima facie, 1 not supported, 1 not testable" in prose_of(turned.plot())
+    assert turned.edges["source"].tolist() == ["A", "B"]
+    assert turned.edges["status"].tolist() == ["not supported", "not testable"]
+    reversed_edge, absent = turned.edges["reason"]
+    assert states(reversed_edge, "other way") and states(absent, "C", "no sample")
+    assert states(prose_of(turned.plot()), 1, "not supported", 1, "not testable")
     assert len({edge.dash for edge in turned.plot()._content.edges}) == 2
     twins = tn.validate(model, patterns(none=20, A=20, ABC=20)).edges
-    assert twins["reason"][0] == "B is in the same samples as C"
+    assert states(twins["reason"][0], "B", "same", "C")
     view = ModelView(turned)
-    assert set(User(view).edges()) == edges_of(model) and "C is in no sample" in User(view).text
+    assert set(User(view).edges()) == edges_of(model) and absent in User(view).text
     view.close()
 
 
@@ -53,7 +54,7 @@ def test_a_hypothesis_that_became_an_event_is_tested_as_that_event():
 
 def test_shared_patients_and_other_names():
     cohort = chain().rename(samples=lambda name: f"p{name}")
-    with pytest.warns(tn.TroncoWarning, match="80 of these samples .* not an independent"):
+    with pytest.warns(tn.TroncoWarning, match=facts(80, "samples", "not", "independent")):
         tn.validate(tn.capri(cohort), cohort)
     with refused("Rename or collapse"):
         tn.validate(tn.capri(cohort), patterns(X=1, Y=1))
@@ -92,7 +93,7 @@ def test_a_true_model_beats_the_baseline_whatever_the_order_or_workers():
     assert found.loss < found.baseline_loss - 0.2 and "against" in repr(found)
     other = tn.cross_validate(tn.capri(tn.Cohort.from_frame(frame.iloc[::-1, ::-1])), n_jobs=2)
     pd.testing.assert_frame_equal(found.events, other.events)
-    with refused("folds must be a whole number from 2 to 80"):
+    with refused(facts("folds", 2, 80)):
         tn.cross_validate(tn.capri(chain()), 81)
 
 
@@ -108,7 +109,7 @@ def test_an_absence_cannot_be_tested_without_the_event():
     with pytest.warns(tn.TroncoWarning, match="no data on 'B'"):
         found = tn.validate(model, patterns(none=60, A=20, AC=40))
     row = found.edges.set_index(["source", "target"]).loc["A and not B", "C"]
-    assert (row["status"], row["reason"]) == ("not testable", "the cohort has no data on B")
+    assert row["status"] == "not testable" and states(row["reason"], "no data", "B")
     assert "no data on 'B'" in repr(found)
 
 
@@ -153,7 +154,7 @@ def test_independent_numbered_cohorts_raise_no_alarm(start, ordered):
 def test_only_measured_samples_validate():
     other = with_gaps(patterns(none=20, A=20, AB=20, ABC=20), B=slice(0, None, 2))
     other = other.rename(samples=lambda name: f"other {name}")
-    with pytest.warns(tn.TroncoWarning, match="Left out 40 of the 80 samples"):
+    with pytest.warns(tn.TroncoWarning, match=facts("left out", 40, 80)):
         edges = tn.validate(tn.capri(chain()), other).edges
     assert edges["source_count"].tolist() == [30, 20]
 

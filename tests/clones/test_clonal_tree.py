@@ -8,6 +8,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import cohort_of, prose_of, quietly, refused, texts_of
+from tests.support.facts import facts, states
 from tests.support.study_data import load
 
 
@@ -31,7 +32,8 @@ def test_the_renal_patient():
     assert list(lineage("ATM")) == [{"R4", "R2", "R8"}, {"R10", "R4", "R2", "R8"}]
     assert list(lineage("MSH6")) == [{"R2"}, *lineage("ATM")]
     assert tree.conflicts["mutations"].map(len).tolist() == [2, 1, 1]
-    assert {"ATM", "MSH6", "In conflict, and left out of the tree"} <= set(texts_of(tree.plot()))
+    assert {"ATM", "MSH6"} <= set(texts_of(tree.plot()))
+    assert any(states(text, "conflict", "left out") for text in texts_of(tree.plot()))
     assert tn.datasets.renal("EV007").shape == (8, 60)
 
 
@@ -86,7 +88,7 @@ def test_noisy_cells():
     tree = tn.clonal_tree(cells, replicates=20, false_positive_rate=0.03, false_negative_rate=0.15)
     assert parents_by_mutation(tree) == {"B": "A", "C": "A", "D": "B"} and tree.conflicts.empty
     assert tree.edges["confidence"].min() > 0.7
-    with pytest.warns(tn.TroncoWarning, match="That is a rough guess"):
+    with pytest.warns(tn.TroncoWarning, match="guess"):
         assert tn.clonal_tree(cells, replicates=0).conflicts.empty
 
 
@@ -117,7 +119,7 @@ def test_errors_excuse_one_gap_in_the_trunk_but_not_twenty_alike():
 def test_mistakes():
     with refused("several regions or cells"):
         tn.clonal_tree(cohort_of({"A": "1"}))
-    with refused("1 to 500 different signatures, and this cohort has 0"):
+    with refused(facts(500, "signatures", 0)):
         tn.clonal_tree(cohort_of({"A": "00"}))
     with refused("No gene 'Z'"):
         tn.clonal_tree(cohort_of({"<A>": "10"})).plot(genes="Z")

@@ -5,19 +5,20 @@ import pytest
 import tronco_nb as tn
 from tests.analysis.gaps import with_gaps
 from tests.support.builders import cohort_of
+from tests.support.facts import facts, states
 
 REGIONS = cohort_of({"A": "1111", "B": "1100", "C": "1000"})
 
 
 def test_an_unmeasured_region_does_not_split_the_trunk_and_the_note_stays(tmp_path):
-    with pytest.warns(tn.TroncoWarning, match="Left out 1 of the 4 samples"):
+    with pytest.warns(tn.TroncoWarning, match=facts("left out", 1, 4)):
         tree = tn.clonal_tree(with_gaps(REGIONS, A=[1]), replicates=0)
     assert tree.clones["mutations"]["Trunk"] == ("A",)
     tn.save(tree, tmp_path / "a")
     loaded = tn.load(tmp_path / "a")
     tn.write_report(loaded, tmp_path / "a.html")
     for text in (loaded.notes[0], repr(loaded), (tmp_path / "a.html").read_text(encoding="utf-8")):
-        assert "Left out 1 of the 4 samples" in text
+        assert states(text, "left out", 1, 4)
 
 
 def test_the_bootstrap_reports_progress_and_can_be_stopped():

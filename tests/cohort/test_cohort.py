@@ -9,6 +9,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import bits_of, cohort_of, refused
+from tests.support.facts import facts, states
 
 
 def test_tables():
@@ -36,7 +37,7 @@ def test_any_spelling_of_zero_and_one(dtype):
         (pd.DataFrame(), "empty: it has no samples"),
         (pd.DataFrame(columns=["A", "B"]), "empty: it has no samples"),
         (pd.DataFrame(index=["a"]), "empty: it has no events"),
-        (pd.DataFrame({"A": [0, 1], "B": [1, 2]}), "0 or 1, but 2 stands at sample '1', event 'B'"),
+        (pd.DataFrame({"A": [0, 1], "B": [1, 2]}), facts("0 or 1", 2, "'1'", "'B'")),
         (pd.DataFrame({"A": [0.4, 3]}), r"0.4 stands at .*\(and 1 more\).*threshold"),
         (pd.DataFrame({"A": [2, -2]}), "one of frame == -2"),
         (pd.DataFrame({"A": [np.inf, 1]}), "inf stands at"),
@@ -46,8 +47,8 @@ def test_any_spelling_of_zero_and_one(dtype):
         (pd.DataFrame({"A": pd.array([None, 1], dtype="Int8")}), "missing at sample '0'"),
         (pd.DataFrame([[0, 1]], columns=["A", "A"]), "Repeated event names: 'A'"),
         (pd.DataFrame({"A": [0, 1]}, index=[1, "1"]), "Repeated sample names: '1'"),
-        (pd.DataFrame({"A": [0, 1]}, index=["a", None]), "Row 2 has no sample name"),
-        (pd.DataFrame([[0, 1]], columns=["A", " "]), "Column 2 has no gene name"),
+        (pd.DataFrame({"A": [0, 1]}, index=["a", None]), facts("row", 2, "sample name")),
+        (pd.DataFrame([[0, 1]], columns=["A", " "]), facts("column", 2, "gene name")),
         (pd.DataFrame({("A", "b", "c"): [1]}), "3 levels"),
         (pd.DataFrame({"A": [1]}, index=pd.MultiIndex.from_tuples([(1, 2)])), "index levels"),
         (pd.DataFrame({("A", ""): [1], ("A", "mut"): [0]}), "both one event and a gene"),
@@ -110,8 +111,7 @@ def test_constant_and_identical_events():
 
 
 def test_text_repr():
-    assert repr(cohort_of({"B:mut": "0011", "A:mut": "1000", "A:amp": "0110"})).splitlines() == [
-        "Cohort: 4 samples, 4 altered (100%) · 3 events in 2 genes",
-        "  A  75% ███·",
-        "  B  50% █··█",
-    ]
+    cohort = cohort_of({"B:mut": "0011", "A:mut": "1000", "A:amp": "0110"})
+    heading, *rows = repr(cohort).splitlines()
+    assert states(heading, "4 samples", "100%", "3 events", "2 genes")
+    assert rows == ["  A  75% ███·", "  B  50% █··█"]

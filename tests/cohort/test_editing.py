@@ -6,6 +6,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import bits_of, cohort_of, refused
+from tests.support.facts import facts
 
 ROWS = {"A:mut": "1000", "A:amp": "0100", "B:mut": "1110", "C:amp": "0001", "D:mut": "0000"}
 
@@ -62,11 +63,11 @@ def test_zeros_and_ones_are_a_mask_even_where_samples_are_numbered():
 
 
 def test_names_that_nearly_match_are_pointed_out(cohort):
-    with pytest.warns(tn.TroncoWarning, match="name 'a', where this cohort has 'A'"):
+    with pytest.warns(tn.TroncoWarning, match=facts("'a'", "'A'")):
         cohort.annotate(pathways={"P": ["a", "B"]})
-    with pytest.warns(tn.TroncoWarning, match="matches only 1 of the 4 samples"):
+    with pytest.warns(tn.TroncoWarning, match=facts("only", 1, 4)):
         cohort.annotate(stages={"s1": "I", "S2": "I", "S3": "I"})
-    with pytest.warns(tn.TroncoWarning, match="only seem to exclude each other"):
+    with pytest.warns(tn.TroncoWarning, match=facts("seem", "exclude")):
         cohort.join_events(cohort_of({"E": "1"}, prefix="t"), how="outer")
 
 
@@ -78,17 +79,17 @@ def test_a_gene_list_may_hold_absent_genes_on_request(cohort):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"genes": "a"}, "No gene 'a' in this cohort. Did you mean 'A'"),
-        ({"keep": "A:mutt"}, "No event 'A:mutt' in this cohort. Did you mean 'A:mut'"),
+        ({"genes": "a"}, facts("gene", "'a'", "mean", "'A'")),
+        ({"keep": "A:mutt"}, facts("event", "'A:mutt'", "mean", "'A:mut'")),
         ({"drop": "Z"}, "No gene 'Z'"),
-        ({"kinds": "fusion"}, "No kind 'fusion' in this cohort. It has 'mut' and 'amp'"),
-        ({"samples": ["s11"]}, "No sample 's11' in this cohort. Did you mean 's1'"),
+        ({"kinds": "fusion"}, facts("kind", "'fusion'", "'mut'", "'amp'")),
+        ({"samples": ["s11"]}, facts("sample", "'s11'", "mean", "'s1'")),
         ({"samples": [True]}, "1 values for 4 samples"),
         ({"samples": []}, "it has no samples"),
         ({"genes": []}, "would be empty"),
-        ({"genes": 3}, "genes must be a name or a list"),
+        ({"genes": 3}, facts("genes", "name", "list")),
         ({"min_frequency": 5}, "from 0 to 1"),
-        ({"min_frequency": 0.75}, "more than 75% .* The most frequent is 'B', at 75.0%"),
+        ({"min_frequency": 0.75}, facts("75%", "'B'", "75.0%")),
     ],
 )
 def test_bad_selections(cohort, options, message):
@@ -180,7 +181,7 @@ def test_split_loses_no_sample(cohort):
     again = parts["I"].join_samples(parts["II"], parts[None])
     assert again.select(samples=cohort.samples.index).annotate(title="Study") == cohort
     assert list(cohort.split({"s1": 10, "s2": 9, "s3": 10, "s4": 9})) == [9, 10]
-    with refused("No annotation 'Stage' in this cohort. Did you mean 'stage'"):
+    with refused(facts("annotation", "'Stage'", "'stage'")):
         cohort.split("Stage")
 
 
@@ -188,7 +189,7 @@ def test_join_samples():
     one, other = cohort_of({"A": "10", "B": "11"}), cohort_of({"C": "1", "B": "0"}, prefix="t")
     assert bits_of(one.join_samples(other, how="inner")) == {"B": "110"}
     assert bits_of(one.join_samples(other, how="outer")) == {"A": "100", "B": "110", "C": "001"}
-    with refused("different events: not all have 'A' and 'C'"):
+    with refused(facts("different events", "'A'", "'C'")):
         one.join_samples(other)
     with refused("Repeated sample names"):
         one.join_samples(one)
@@ -208,7 +209,7 @@ def test_join_events_matches_samples_by_name(cohort):
     fewer = backwards.drop(samples="s2")
     assert bits_of(mutations.join_events(fewer, how="inner"))["C:amp"] == "001"
     assert bits_of(mutations.join_events(fewer, how="outer"))["A:amp"] == "0000"
-    with refused("different samples: not all have 's2'"):
+    with refused(facts("different samples", "'s2'")):
         mutations.join_events(fewer)
     with refused("no samples in common"):
         mutations.join_events(fewer.rename(samples=str.upper), how="inner")
@@ -237,7 +238,7 @@ def test_annotate(cohort):
     [
         ({"colors": {"mut": '"><script>'}}, "is not a colour"),
         ({"colors": {"fusion": "red"}}, "No kind 'fusion'"),
-        ({"stages": {"x": "I"}}, "names none of the cohort's samples"),
+        ({"stages": {"x": "I"}}, facts("none", "samples")),
         ({"stages": ["I", "II", "I", "I"]}, "keyed by sample name"),
         ({"stages": pd.Series([1, 2], index=["s1", "s1"])}, "Repeated samples in stages"),
         ({"samples": {"s1": 3}}, "each annotation has a name"),

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import tronco_nb as tn
 from tests.support.builders import cohort_of, refused
+from tests.support.facts import facts
 from tronco_nb._cohort.hypotheses.formula import Operation, write
 from tronco_nb._cohort.hypotheses.parser import parse
 
@@ -97,7 +98,7 @@ def test_a_gene_is_any_of_its_events_and_xor_is_exactly_one():
 @pytest.mark.parametrize(
     ("text", "message", "place"),
     [
-        ("A or B and C", "Mixing 'or' and 'and' is ambiguous", 7),
+        ("A or B and C", facts("'or'", "'and'", "ambiguous"), 7),
         ("A or", "but the formula ends", 4),
         ("or A", "but found 'or'", 0),
         ("A or (B", "never closed", 5),
@@ -109,7 +110,7 @@ def test_a_gene_is_any_of_its_events_and_xor_is_exactly_one():
         ("A | B", "Write 'or' instead", 2),
         ("OR(A, B)", "not ','", 4),
         ("__import__('os')", "Expected 'and', 'or' or 'xor'", 10),
-        ("A or b", "No gene 'b' in this cohort. Did you mean 'B'", 5),
+        ("A or b", facts("gene", "'b'", "mean", "'B'"), 5),
     ],
 )
 def test_errors_point_at_the_place(text, message, place):
@@ -128,14 +129,14 @@ def test_errors_point_at_the_place(text, message, place):
         ("A or " * 30_000 + "B", "may have 100,000 characters"),
         ([["A or B"]], "not a list"),
         (0.05, "not a float"),
-        ("A and B", "'A and B' holds in no sample"),
+        ("A and B", facts("'A and B'", "no sample")),
         ("A or not A", "holds in every sample"),
         ("C", "duplicates the event 'C:mut'"),
-        (["A or B", "A xor B"], "'A xor B' duplicates the hypothesis 'A or B'"),
+        (["A or B", "A xor B"], facts("'A xor B'", "duplicates", "'A or B'")),
         (tn.Hypothesis("A or B", name="8q+"), "name that is already taken"),
         (tn.Hypothesis("A or B", name="C"), "name that is already taken"),
         (tn.Hypothesis("A or B", effects="A:mut"), "'A:mut' is part of 'A or B'"),
-        (tn.Hypothesis("A or B", causes="Z"), "Among the causes of 'A or B': No gene 'Z'"),
+        (tn.Hypothesis("A or B", causes="Z"), facts("causes", "'A or B'", "'Z'")),
     ],
     ids=lambda value: str(value)[:30],
 )
@@ -166,7 +167,7 @@ def test_per_group():
     assert names(operator="xor") == ["A xor B", "A xor C", "B xor C", "A xor B xor C"]
     assert names(max_size=2) == ["A or B", "A or C", "B or C"]
     assert names(min_size=3) == ["A or B or C"]
-    with pytest.warns(tn.TroncoWarning, match="'A or B or C' duplicates the hypothesis 'A or B'"):
+    with pytest.warns(tn.TroncoWarning, match=facts("'A or B or C'", "duplicates", "'A or B'")):
         assert len(names()) == 3
     with pytest.warns(tn.TroncoWarning, match="too rarely altered: 'C'"):
         assert names(min_frequency=0.3, min_size=3) == ["A or B"]

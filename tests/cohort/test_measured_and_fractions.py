@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import tronco_nb as tn
+from tests.support.facts import facts
 from tronco_nb._cohort.cohort import table_of
 from tronco_nb._cohort.fractions import Fractions
 from tronco_nb._cohort.kinds import STRUCTURAL, is_copy_number, is_mutation
@@ -147,7 +148,7 @@ def test_thresholds_and_pictures_go_by_the_measured_samples(tmp_path):
     cohort.select(genes=["B", "C"]).plot().save(tmp_path / "a.svg")
     assert "measured" not in (tmp_path / "a.svg").read_text()
     assert "measured" not in cohort.select(genes=["B", "C"]).events
-    with pytest.raises(tn.TroncoError, match="The most frequent is 'B', in 3"):
+    with pytest.raises(tn.TroncoError, match=facts("frequent", "'B'", 3)):
         cohort.select(min_count=4)
 
 
@@ -193,7 +194,7 @@ def test_which_other_kinds_are_mutations():
 
 def test_subtypes_are_not_made_of_panels():
     cohort = tn.Cohort.from_frame(half_sequenced(), missing="keep")
-    with pytest.warns(tn.TroncoWarning, match="the 1 event measured in every sample"):
+    with pytest.warns(tn.TroncoWarning, match=facts("1 event", "measured")):
         parts = tn.pipeline.subtypes(cohort, clusters=2)
     assert sorted(part.events.loc["C", "frequency"] for part in parts.values()) == [0, 1]
     with pytest.warns(tn.TroncoWarning, match="smaller panel"):

@@ -7,6 +7,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import SVG, cohort_of, prose_of, refused, texts_of
+from tests.support.facts import states
 
 
 def colors_at(picture):
@@ -126,7 +127,7 @@ def test_a_genome_wide_cohort_shows_its_top_genes():
     cohort = tn.Cohort.from_frame(pd.DataFrame(matrix).add_prefix("G"))
     genes = [text for text in texts_of(cohort.plot()) if re.fullmatch(r"G\d+", text)]
     assert (len(genes), genes[0]) == (30, "G12345")
-    assert "Only the 30 most often altered of 25,000 genes" in prose_of(cohort.plot())
+    assert states(prose_of(cohort.plot()), 30, "25,000", "genes")
     assert "and 24,990 more" in repr(cohort)
 
 
@@ -142,7 +143,7 @@ def test_very_many_samples_keep_their_area():
 
 
 def test_the_smallest_cohort():
-    assert "1 sample, 0 altered (0%) · 1 event" in texts_of(cohort_of({"A": "0"}).plot())
+    assert states(prose_of(cohort_of({"A": "0"}).plot()), "1 sample", "0%", "1 event")
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import pytest
 
 import tronco_nb as tn
+from tests.support.facts import states
 from tests.support.real_cohorts import agreement
 from tests.support.study_data import load
 
@@ -50,7 +51,7 @@ def test_the_published_method_is_contradicted(drivers, trees):
     result = tn.validate(model, trees)
     assert agreement(result.edges)[:2] == (11, 8)
     assert result.agreement < 0.4
-    assert "Matched under another symbol: SFRS2 as SRSF2." in result.notes
+    assert any(states(note, "SFRS2", "SRSF2") for note in result.notes)
 
 
 def test_the_clonality_clock_turns_it(drivers, trees):

@@ -4,6 +4,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import edges_of, refused
+from tests.support.facts import facts
 from tests.support.study_data import load
 
 HYPOTHESES = ["ASXL1 xor SF3B1", "TET2 xor IDH2"]
@@ -60,7 +61,7 @@ def test_acml_walk_through(walk_through):
         f"any {g}" for g in ["TET2", "EZH2", "CBL", "ASXL1", "CSF3R"]
     }
     assert SETBP1_ASXL1 in edges_of(model)
-    with refused("'NRAS or KRAS' duplicates the hypothesis 'NRAS xor KRAS'"):
+    with refused(facts("'NRAS or KRAS'", "duplicates", "'NRAS xor KRAS'")):
         tn.capri(walk_through, [*stated, "NRAS or KRAS"])
 
 

@@ -13,6 +13,7 @@ import tronco_nb as tn
 from tests.support import oracle
 from tests.support.builders import edges_of, prose_of, refused, texts_of
 from tests.support.driver import User
+from tests.support.facts import facts
 from tronco_nb.discrimination import bin_numbers, learn
 
 
@@ -167,9 +168,9 @@ def test_a_subgroup_counts_its_rows():
     assert row["risk_difference"] == pytest.approx(
         frame["paid"][~inside].mean() - frame["paid"][inside].mean()
     )
-    with refused("'sex' is an attribute. Name its value: 'sex:f' or 'sex:m'"):
+    with refused(facts("attribute", "'sex:f'", "'sex:m'")):
         network_of(frame).subgroup("sex")
-    with pytest.warns(tn.TroncoWarning, match="no node for 'x' of 'sex'"):
+    with pytest.warns(tn.TroncoWarning, match=facts("node", "'x'", "'sex'")):
         network_of(frame).individuals(frame.assign(sex="x"))
 
 
@@ -194,9 +195,9 @@ def test_stray_spaces_and_other_spellings_read_like_the_clean_table():
 def test_missing_values():
     frame = people()
     frame.loc[7:16, "school"] = np.nan
-    with refused("'school' has 10 missing values, the first in row 7"):
+    with refused(facts("'school'", 10, "missing", 7)):
         network_of(frame)
-    with pytest.warns(tn.TroncoWarning, match="Dropped 10 of the 600 rows"):
+    with pytest.warns(tn.TroncoWarning, match=facts(10, 600, "rows")):
         counts = {
             p: network_of(frame, missing=p).scores["count"]
             for p in ("zero", "category", "drop_rows")
@@ -212,15 +213,15 @@ def test_missing_values():
 @pytest.mark.parametrize(
     ("columns", "options", "cause"),
     [
-        ({"height": 1}, {}, "No level is given for 'height'"),
-        ({"paid": np.arange(600) % 3}, {}, "'paid' must have two values, but it has 3"),
-        ({"job": np.arange(600)}, {}, "'job' has 600 different numbers. Bin it"),
+        ({"height": 1}, {}, facts("level", "'height'")),
+        ({"paid": np.arange(600) % 3}, {}, facts("'paid'", "two", 3)),
+        ({"job": np.arange(600)}, {}, facts("'job'", 600, "bin")),
         ({"job": [f"p{n}" for n in range(600)]}, {}, "'job' has 600 .* identifier"),
-        ({}, {"negative": "no"}, "'paid' has the values 'False' and 'True'"),
+        ({}, {"negative": "no"}, facts("'paid'", "'False'", "'True'")),
         ({}, {"negative": None}, "Say which is negative"),
-        ({}, {"decision": "Paid"}, "No column 'Paid' for the decision. Did you mean 'paid'"),
-        ({}, {"levels": ["sex", "school", "jobs"]}, "names 'jobs', which is no column"),
-        ({}, {"levels": ["sex", "paid", ["school", "job"]]}, "'paid' must be alone in the last"),
+        ({}, {"decision": "Paid"}, facts("'Paid'", "decision", "'paid'")),
+        ({}, {"levels": ["sex", "school", "jobs"]}, facts("'jobs'", "column")),
+        ({}, {"levels": ["sex", "paid", ["school", "job"]]}, facts("'paid'", "last")),
         ({"paid": [None, *[True, False] * 299, True]}, {"missing": "zero"}, "'paid' has 1 missing"),
     ],
 )

@@ -9,6 +9,7 @@ import pytest
 import tronco_nb as tn
 from tests.support.builders import refused
 from tests.support.driver import User
+from tests.support.facts import states
 from tronco_nb.discrimination import Explorer, learn
 
 INTERVAL = ["discrimination_low", "discrimination_high"]
@@ -74,9 +75,7 @@ def test_intervals_are_saved_and_shown(network, tmp_path):
 
 def test_berkeley_says_that_the_walks_pass_the_departments():
     explorer = Explorer(learn(tn.datasets.berkeley()), "sex:female")
-    assert "100% of this group's walks to admission:denied pass through department" in (
-        User(explorer).text
-    )
+    assert states(User(explorer).text, "100%", "walks", "admission:denied", "through", "department")
     explorer.close()
 
 

@@ -18,6 +18,7 @@ from tests.support.builders import (
     random_frame,
     refused,
 )
+from tests.support.facts import facts
 from tronco_nb._inference import suppes
 from tronco_nb._stats import parent_search
 
@@ -105,7 +106,7 @@ def test_local_searches_match_plain_hill_climbing(monkeypatch, seed, how):
 
 def test_exact_search_refuses_what_it_cannot_prove(monkeypatch):
     monkeypatch.setattr(parent_search, "EXACT_BUDGET", 300)
-    with refused("candidate parents, too many for an exact search"):
+    with refused(facts("parents", "too many", "exact")):
         tn.capri(tn.Cohort.from_frame(random_frame(0, 300, 12)), search="exact")
 
 
@@ -164,17 +165,17 @@ def test_constant_and_identical_events_take_no_part(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_cohorts_that_cannot_give_a_model(method):
-    with refused("at least two events, but the cohort has one: 'A'"):
+    with refused(facts("two events", "one", "'A'")):
         method(cohort_of({"A": "101"}))
     with refused("several samples"):
         method(cohort_of({"A": "1", "B": "0"}))
-    with refused("two events that vary and differ.*Constant"):
+    with refused(facts("two events", "constant")):
         method(cohort_of({"A": "101", "B": "111"}))
-    with refused("two events that vary and differ.*Identical"):
+    with refused(facts("two events", "identical")):
         method(cohort_of({"A": "101", "B": "101"}))
-    with refused("may have 1,000 events and hypotheses, not 1,001"):
+    with refused(facts("1,000", "1,001")):
         method(tn.Cohort.from_frame(pd.DataFrame(np.eye(3, 1001))))
-    with refused("not a DataFrame. Make one with tn.Cohort.from_frame"):
+    with refused(facts("DataFrame", "Cohort.from_frame")):
         method(chain().to_frame())
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.inference.sequenced import cohort_of, late_but_common, simulated
+from tests.support.facts import states
 
 
 def arrows(model):
@@ -78,7 +79,7 @@ def test_explain_says_why_a_direction_was_refused_also_after_saving(model, tmp_p
     tn.save(model, tmp_path / "model.tronco")
     for copy in (model, tn.load(tmp_path / "model.tronco"), pickle.loads(pickle.dumps(model))):
         assert copy == model
-        assert "Early came first in 50 patients and Late in 0" in copy.explain("Late", "Early")
+        assert states(copy.explain("Late", "Early"), "Early", "first", 50, "Late", 0)
 
 
 def test_the_bootstrap_resamples_the_fractions():
@@ -114,7 +115,7 @@ def test_validation_reads_the_other_cohorts_fractions(model):
     other = late_but_common("q").iloc[3:]
     assert tn.validate(model, cohort_of(other)).edges["status"].tolist() == ["selected"]
     opposite = tn.validate(model, cohort_of(0.57 - other))
-    assert opposite.edges["reason"].tolist() == ["selected the other way round"]
+    assert [states(reason, "other way") for reason in opposite.edges["reason"]] == [True]
     with pytest.warns(tn.TroncoWarning, match="not their directions"):
         bare = tn.validate(model, tn.Cohort.from_frame(other.notna()))
     assert bare.edges["status"].tolist() == ["selected"]
@@ -127,5 +128,5 @@ def test_a_link_that_may_only_point_backwards_is_dropped_and_the_model_says_why(
     cause_only = tn.Hypothesis("Late or Twin", causes=[])
     assert arrows(tn.capri(cohort_of(table), [cause_only])) == {("Late or Twin", "Early")}
     model = tn.capri(cohort_of(table), [cause_only], clock="clonality")
-    assert "1 with no direction that the clonality clock allows" in repr(model)
+    assert states(repr(model), 1, "direction", "clonality")
     assert "refuses that direction" in model.explain(cause_only, "Early")

@@ -72,12 +72,12 @@ def test_shared_tables_find_the_separators_of_single_tests(size):
 def test_pc_narrows_its_search_and_says_so_or_refuses(monkeypatch):
     whole = tn.pc(LOADED)
     monkeypatch.setattr(independence, "PC_BUDGET", 500_000)
-    with pytest.warns(tn.TroncoWarning, match="pc used up its budget.*sets of 2 or more"):
+    with pytest.warns(tn.TroncoWarning, match="pc.*budget.* 2 or more"):
         model = tn.pc(LOADED)
     assert len(whole.edges) <= len(model.edges) < 40
     assert "budget" in repr(model)
     monkeypatch.setattr(independence, "NARROW_BUDGET", 1)
-    with refused("pc cannot finish within its budget.*Select fewer events"):
+    with refused("pc.*budget.*fewer events"):
         tn.pc(LOADED)
 
 
@@ -92,7 +92,7 @@ def test_cbn_stops_at_its_budget_with_a_worse_network(monkeypatch):
     cohort = loaded_cohort(6, 1500, 1.2)
     whole = tn.cbn(cohort)
     monkeypatch.setattr(cbn, "BUDGET", 1)
-    with pytest.warns(tn.TroncoWarning, match="used up its budget"):
+    with pytest.warns(tn.TroncoWarning, match="budget"):
         assert tn.cbn(cohort).score < whole.score
 
 

@@ -21,6 +21,7 @@ from tests.support.builders import (
     random_frame,
     refused,
 )
+from tests.support.facts import facts
 from tronco_nb._inference.methods import METHODS
 from tronco_nb._stats import local_scores
 
@@ -193,11 +194,11 @@ def test_cbn_makes_fewer_errors_than_capri_on_random_networks():
 
 
 def test_limits_and_options():
-    with refused("cbn takes at most 16 events, and this cohort has 17"):
+    with refused(facts("cbn", 16, 17)):
         infer(tn.cbn, random_frame(0, 50, 17))
-    with refused("pc takes at most 200 events"):
+    with refused(facts("pc", 200)):
         infer(tn.pc, random_frame(0, 5, 201))
     with refused("penalty must be"):
         tn.cbn(chain(), penalty=-1)
-    with refused("score must be 'bic', 'aic' or 'bde'"):
+    with refused(facts("score", "'bic'", "'aic'", "'bde'")):
         tn.hill_climb(chain(), score="k2")

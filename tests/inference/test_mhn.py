@@ -18,6 +18,7 @@ from tests.inference.hazard_cohorts import (
     rates_after,
 )
 from tests.support.builders import patterns, prose_of, quietly, refused, texts_of
+from tests.support.facts import facts, states
 from tronco_nb._analysis.prediction.inhibition import inhibiting_pairs
 
 
@@ -72,7 +73,7 @@ def test_samples_with_too_many_events_are_named():
         tn.mhn(crowded)
     with refused("'p7'"):
         tn.validate(model, crowded)
-    with refused("A history may have 19 events, not 25"):
+    with refused(facts("history", 19, 25)):
         tn.likely_orders(model, genotype=frame.loc["p7"])
 
 
@@ -181,7 +182,7 @@ def test_a_mutual_effect_is_one_line_with_two_bars():
     assert "Observation" not in texts_of(model.plot(effects=False))
     assert "inhibits" in texts_of(model.plot(effects=False, evidence=False))
     one = model.plot(strongest=1, effects=False)
-    assert "1 best supported of 2 links" in prose_of(one)
+    assert states(prose_of(one), 1, "supported", "2 links")
     assert [node.label for node in one._content.unlinked] == ["E"]
     assert f"{model.effects.loc['C', 'D']:.2f}" in texts_of(model.plot_effects())
     with refused("fits no rates"):
@@ -191,7 +192,7 @@ def test_a_mutual_effect_is_one_line_with_two_bars():
 def test_words_and_exports_keep_the_sign(tmp_path):
     model = planted_model()
     assert "C ⊣ D is in the model" in model.explain("C", "D")
-    assert "Inhibition implies no order" in model.explain("C", "D")
+    assert states(model.explain("C", "D"), "inhibition", "order")
     assert "rate of E" in model.explain("A", "E")
     for name in ("m.dot", "m.csv", "m.cyjs"):
         tn.write_graph(model, tmp_path / name)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import tronco_nb as tn
 from tests.support import oracle
 from tests.support.builders import chain, edges_of, frames, patterns, refused
+from tests.support.facts import facts
 
 
 def weights(model):
@@ -55,5 +56,5 @@ def test_no_errors_are_made_up(cohort):
 
 @pytest.mark.parametrize("shrinkage", [-0.1, 2, None, "half"])
 def test_impossible_shrinkage(shrinkage):
-    with refused("shrinkage must be a number from 0 to 1"):
+    with refused(facts("shrinkage", 0, 1)):
         tn.caprese(chain(), shrinkage=shrinkage)

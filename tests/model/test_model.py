@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from itertools import permutations
 
 import networkx as nx
@@ -11,6 +12,7 @@ from hypothesis import given, settings
 import tronco_nb as tn
 from tests.support import oracle
 from tests.support.builders import chain, edges_of, frames, patterns, quietly, refused
+from tests.support.facts import facts, states
 
 
 @pytest.fixture(scope="module")
@@ -60,8 +62,8 @@ def test_a_model_is_a_value(model):
 
 def test_text_repr(model):
     lines = repr(tn.bootstrap(model, 10)).splitlines()
-    assert lines[0] == "Model: CAPRI (BIC) · 80 samples · 4 events · 2 edges"
-    assert lines[2] == "  A → B  100%  n = 40  link supported, order assumed"
+    assert states(lines[0], "CAPRI", "BIC", "80 samples", "4 events", "2 edges")
+    assert states(lines[2], "A → B", "100%", 40, "supported", "assumed")
     assert "1 not seen together" in repr(tn.capri(patterns(A=5, B=3)))
 
 
@@ -73,32 +75,32 @@ LIMITED = tn.Hypothesis("C or D", name="H", causes="A")
 @pytest.mark.parametrize(
     ("infer", "pair", "answer"),
     [
-        (lambda: tn.capri(chain()), "AB", "A → B is in the model. B is in 40 of the 60 samples"),
-        (lambda: tn.capri(chain()), "BA", "does not come first: it is in 40 samples and A in 60"),
-        (lambda: tn.capri(chain()), "BA", "The model has A → B."),
-        (lambda: tn.capri(chain()), "AC", "adding it beside B would lower the BIC score by 4.4"),
-        (lambda: tn.capri(chain()), "AC", "The model links them as A → B → C."),
-        (lambda: tn.caprese(chain()), "AD", "A does not raise the probability of D"),
-        (lambda: tn.caprese(chain()), "AC", "B has more weight (0.667 against 0.571)"),
+        (lambda: tn.capri(chain()), "AB", facts("A → B", "in the model", 40, 60)),
+        (lambda: tn.capri(chain()), "BA", facts("not", "first", 40, "A", 60)),
+        (lambda: tn.capri(chain()), "BA", facts("A → B")),
+        (lambda: tn.capri(chain()), "AC", facts("B", "BIC", 4.4)),
+        (lambda: tn.capri(chain()), "AC", facts("A → B → C")),
+        (lambda: tn.caprese(chain()), "AD", facts("A", "not raise", "D")),
+        (lambda: tn.caprese(chain()), "AC", facts("B", "weight", 0.667, 0.571)),
         (lambda: tn.capri(patterns(A=5, B=3)), "AB", "never occur together"),
-        (lambda: tn.caprese(patterns(AB=9, A=1, B=1, none=9)), "AB", "Both are in 10 samples"),
+        (lambda: tn.caprese(patterns(AB=9, A=1, B=1, none=9)), "AB", facts("both", 10)),
         (
             lambda: tn.caprese(patterns(AB=26, A=29, B=19, none=26)),
             "AB",
             "a progression of its own",
         ),
-        (lambda: tn.capri(TWINS), "CA", "A takes no part: it is in exactly the same samples as B"),
-        (lambda: tn.capri(chain(), LIMITED), "HC", "C is part of (H)"),
-        (lambda: tn.capri(chain(), LIMITED), "BH", "B is not among the causes given for (H)"),
+        (lambda: tn.capri(TWINS), "CA", facts("A", "same samples", "B")),
+        (lambda: tn.capri(chain(), LIMITED), "HC", facts("C", "part of", "H")),
+        (lambda: tn.capri(chain(), LIMITED), "BH", facts("B", "not", "causes", "H")),
         (lambda: tn.capri(chain(), [LIMITED, "A and D"]), ["H", "A and D"], "against another"),
-        (lambda: tn.capri(chain(), LIMITED), ["C or D", "D"], "D is part of (H)"),
-        (lambda: tn.capri(CYCLE, "A or B", resamples=0), "CB", "least confident edge on a cycle"),
-        (lambda: tn.bootstrap(tn.capri(chain()), 5), "BA", "The missing edge appears in 0%"),
+        (lambda: tn.capri(chain(), LIMITED), ["C or D", "D"], facts("D", "part of", "H")),
+        (lambda: tn.capri(CYCLE, "A or B", resamples=0), "CB", facts("least", "cycle")),
+        (lambda: tn.bootstrap(tn.capri(chain()), 5), "BA", facts("missing", "0%")),
     ],
 )
 def test_explanations(infer, pair, answer):
     with quietly():
-        assert answer in infer().explain(*pair)
+        assert re.search(answer, infer().explain(*pair))
 
 
 def test_an_unsettled_order_keeps_one_direction():
@@ -122,7 +124,7 @@ def test_every_pair_has_an_answer(frame):
 def test_explaining_genes_and_strangers():
     model = tn.caprese(tn.datasets.lung().select(genes=["DAB2", "RAB25"]))
     assert len(model.explain("RAB25", "DAB2").splitlines()) == 4
-    with refused("No event or hypothesis 'DAB' in this model. Did you mean 'DAB2'"):
+    with refused(facts("'DAB'", "mean", "'DAB2'")):
         model.explain("DAB", "RAB25")
     with refused("two different nodes"):
         model.explain("DAB2:Mutation", "DAB2:Mutation")

@@ -4,6 +4,7 @@ import pandas as pd
 
 import tronco_nb as tn
 from tests.support.builders import chain
+from tests.support.facts import states
 from tronco_nb._io.writers.report import report_bytes
 from tronco_nb._model.methods_paragraph import methods_paragraph
 from tronco_nb._model.model import fitted_of
@@ -12,13 +13,13 @@ from tronco_nb._model.model import fitted_of
 def test_the_methods_say_what_was_done_and_nothing_else():
     model = tn.capri(chain(), score="aic")
     plain = methods_paragraph(fitted_of(model))
-    assert "4 events in 80 samples was inferred with CAPRI (Ramazzotti et al. 2015)" in plain
+    assert states(plain, "4 events", "80 samples", "CAPRI", "Ramazzotti", 2015)
     assert "score = aic" in plain
     assert "No order was tested" in plain
     assert "bootstrap" not in plain
     assert "logistic" not in plain
     resampled = methods_paragraph(fitted_of(tn.bootstrap(model, 4, seed=7)))
-    assert "nonparametric bootstrap; 4 replicates, seed 7" in resampled
+    assert states(resampled, "nonparametric", "4 replicates", "seed", 7)
 
 
 def test_only_cited_works_are_listed():

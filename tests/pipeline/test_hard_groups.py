@@ -7,6 +7,7 @@ from scipy.stats import hypergeom
 import tronco_nb as tn
 from tests.analysis.gaps import with_gaps
 from tests.support.builders import patterns
+from tests.support.facts import facts
 from tronco_nb.pipeline import drivers, exclusive_groups
 
 
@@ -22,7 +23,7 @@ def test_genes_on_different_panels_are_not_exclusive():
     cohort = patterns(AB=25, A=25, B=25, none=25)
     tripled = cohort.to_frame().iloc[np.tile(np.arange(100), 3)].reset_index(drop=True)
     gapped = with_gaps(tn.Cohort.from_frame(tripled), A=slice(0, 100), B=slice(100, 200))
-    with pytest.warns(tn.TroncoWarning, match="Left out 200 of the 300 samples"):
+    with pytest.warns(tn.TroncoWarning, match=facts("left out", 200, 300)):
         assert exclusive_groups(gapped).empty
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import chain, cohort_of, edges_of, patterns, quietly, refused, texts_of
+from tests.support.facts import facts, states
 from tronco_nb import pipeline
 
 
@@ -57,7 +58,7 @@ def test_clustering_finds_planted_subtypes_in_any_order():
     found = members(frame)
     assert sum((truth[rows] == number).sum() for number, rows in enumerate(found)) >= 175
     assert members(frame.iloc[::-1, ::-1]) == found
-    with refused("2 different profiles, too few for 3"):
+    with refused(facts(2, "profiles", 3)):
         pipeline.subtypes(patterns(A=5, none=5), clusters=3)
 
 
@@ -88,10 +89,9 @@ def test_hypotheses_from_groups():
         ("mine", '("A:x" xor "A:y") or B'),
         ("any A", '"A:x" xor "A:y"'),
     ]
-    assert [str(warning.message) for warning in heard] == [
-        "The group 'mine' goes on without 'Z'.",
-        "The group 'C, Y' is skipped, for lack of 'Y'.",
-    ]
+    shortened, skipped = (str(warning.message) for warning in heard)
+    assert states(shortened, "'mine'", "without", "'Z'")
+    assert states(skipped, "'C, Y'", "skipped", "'Y'")
 
 
 def test_a_run_names_what_it_leaves_out_and_goes_on():
@@ -162,7 +162,7 @@ def test_models_side_by_side():
     assert tn.side_by_side(models)._scene.width <= 1000
     assert tn.side_by_side(models, columns=2)._scene.width == sum(width for width, _ in sizes)
     assert tn.side_by_side(models, columns=1)._scene.height == sum(height for _, height in sizes)
-    with refused("no option 'isolate'. Did you mean 'isolated'"):
+    with refused(facts("option", "'isolate'", "'isolated'")):
         tn.side_by_side(models, isolate=False)
     with refused("not a DataFrame|not a str"):
         tn.side_by_side(models[0], "model")

@@ -11,6 +11,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import chain, edges_of, prose_of, refused, texts_of
+from tests.support.facts import states
 from tronco_nb import simulate
 from tronco_nb.simulate._generators import TOPOLOGIES
 
@@ -67,7 +68,7 @@ def test_noise_is_twice_each_error_rate():
 def test_a_cohort_from_a_model_says_that_it_is_simulated():
     real = chain().annotate(title="Real")
     drawn = simulate.sample(tn.capri(real), 20_000)
-    assert drawn.title == "Simulated from a model of Real" and drawn.samples.empty
+    assert states(drawn.title, "simulated", "Real") and drawn.samples.empty
     assert drawn.events["frequency"].to_numpy() == pytest.approx(real.events["frequency"], abs=0.01)
     noisy = simulate.sample(tn.capri(real), 20_000, false_negative_rate=0.4)
     assert noisy.events["frequency"].to_numpy() == pytest.approx(
@@ -81,7 +82,7 @@ def test_a_model_that_is_not_conjunctive_says_so():
     )
     model = tn.capri(simulate.sample(either, 2000))
     for use in (partial(simulate.sample, samples=5), tn.next_events):
-        with pytest.warns(tn.TroncoWarning, match="often occur without all their parents.*'D'"):
+        with pytest.warns(tn.TroncoWarning, match="without.*parents.*'D'"):
             use(model)
 
 

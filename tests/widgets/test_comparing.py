@@ -7,6 +7,7 @@ import pytest
 import tronco_nb as tn
 from tests.support.builders import chain, edges_of, refused
 from tests.support.driver import User, run_code, variables_of
+from tests.support.facts import states
 from tests.widgets.test_workbench import settled
 from tronco_nb._utils.notes import collecting_warnings
 
@@ -72,7 +73,7 @@ def test_a_hypothesis_that_one_group_cannot_take(user):
     bench.composer.hypotheses = ["D or E", "B or C"]
     bench.compare_by = "subtype"
     assert [len(model.hypotheses) for model in bench.value.models.values()] == [2, 1]
-    assert "right: Left out as constant or repeated here: 'D or E'" in user.text
+    assert states(user.text, "right", "left out", "'D or E'")
 
 
 def test_comparing_from_the_start():

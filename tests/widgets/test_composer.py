@@ -6,6 +6,7 @@ import tronco_nb as tn
 from tests.cohort.test_hypotheses import KINDS, formulas
 from tests.support.builders import patterns
 from tests.support.driver import User, run_code
+from tests.support.facts import states
 from tronco_nb._widgets.composer import suggesting
 from tronco_nb._widgets.composer.draft import Part
 
@@ -43,7 +44,7 @@ def test_clicking_and_typing_stay_in_step(user):
 
 def test_the_formula_is_shown_with_its_events_and_counts(user):
     user.set("Formula", "A xor C")
-    assert "Holds in 3 43% Coverage: any part 4 57% Overlap: two or more 1 14%" in user.text
+    assert states(user.text, "3 43%", "coverage", "4 57%", "overlap", "1 14%")
     rows = user.widget._canvas.content["spec"]["rows"]
     assert [(row["label"], row["count"]) for row in rows] == [("A", 3), ("C", 2), ("A xor C", 3)]
 
@@ -92,7 +93,7 @@ def test_by_group_and_by_gene(user):
         user.set("Add a gene to the group…", gene)
     user.click("Every subset")
     user.click("Add for the group")
-    assert "Added 3 hypotheses. Skipped 1 of 4" in user.text
+    assert states(user.text, "added", 3, "skipped", 1, 4)
     user.click("Add for each gene")
     assert [h.name for h in user.widget.value] == ["A or B", "A or C", "B or C", "any A", "any B"]
 

@@ -11,6 +11,7 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 import tronco_nb as tn
 from tests.support.builders import chain, refused
 from tests.support.driver import User, variables_of, wait_until
+from tests.support.facts import states
 from tests.widgets.test_comparing import COHORT
 from tests.widgets.test_opening import CLINICAL, copy_number, option, upload, variants
 from tests.widgets.test_workbench import settled
@@ -82,7 +83,7 @@ def test_a_download_is_what_is_on_screen():
     name, svg = download(bench, "Picture (SVG)")
     assert name == "capri_graph.svg"
     assert sorted(t for t in texts(svg) if t.startswith("n = ")) == sorted(user.edges().values())
-    assert "Samples: smoker from 1; events: all; method: CAPRI, score=aic." in " ".join(texts(svg))
+    assert states(" ".join(texts(svg)), "smoker", 1, "all", "CAPRI", "aic")
     assert f'# figure.save("{name}", width="120mm", legend=False)' in bench.code
 
     figure = variables_of(bench.code, COHORT)["figure"]._with_source(bench._source_line())

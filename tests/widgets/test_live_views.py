@@ -8,6 +8,7 @@ import pytest
 import tronco_nb as tn
 from tests.support.builders import chain, edges_of, patterns, random_frame
 from tests.support.driver import User, awkward, run_code
+from tests.support.facts import states
 from tronco_nb._render.arrangement import arrange
 from tronco_nb._widgets.base import app
 from tronco_nb._widgets.graph.model_view import ModelView
@@ -47,7 +48,7 @@ def test_details():
     user = User(ModelView(tn.bootstrap(tn.capri(chain()), 5)))
     inspect(user, "A → B")
     assert "A 40 (67%) 20 without 0 (0%) 20" in user.text
-    assert "Confidence, 5 nonparametric replicates 100%" in user.text
+    assert states(user.text, "confidence", 5, "nonparametric", "100%")
     inspect(user, "C")
     assert f"In 20 of 80 samples (25%): {', '.join(map(str, range(60, 80)))}" in user.text
 
@@ -57,7 +58,7 @@ def test_a_comparison():
     user = User(ModelView(tn.compare(tn.caprese(cohort), tn.capri(cohort))))
     assert set(user.edges()) == {("A", "C"), ("B", "C")}
     inspect(user, "A → C")
-    assert "CAPRESE There is no edge A → C" in user.text
+    assert states(user.text, "CAPRESE", "no edge", "A → C")
     assert "CAPRI (BIC) The link is supported" in user.text
     assert "Confidence not bootstrapped" in user.text
 

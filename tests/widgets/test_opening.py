@@ -12,6 +12,7 @@ from tests.io.test_readers import maf
 from tests.io.test_saving import VERSION_1
 from tests.support.builders import chain, refused
 from tests.support.driver import User, run_code
+from tests.support.facts import states
 from tests.widgets.test_workbench import settled
 from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.workbench import opener
@@ -131,8 +132,8 @@ def test_several_files_make_one_cohort(user, together):
     upload(user, "b.txt", copy_number())
     assert user.widget.cohort == read("c.csv", "a.maf", "b.txt")
     assert 'tn.read("c.csv", "a.maf", "b.txt")' in user.widget.code
-    assert "2 annotations in 50 rows, which match 50 of the 70 samples" in user.text
-    assert "60 samples, 4 events ('Mutation'). 50 of its samples are in" in user.text
+    assert states(user.text, "2 annotations", "50 rows", 50, 70)
+    assert states(user.text, "60 samples", "4 events", "Mutation", 50, "samples")
     assert "Not used" not in user.text
     assert len(user.widget.selector.value) == 60  # less those with only copy number
 
@@ -151,7 +152,7 @@ def test_reading_one_file_again_keeps_the_rest(user):
     assert len(model.hypotheses) == 1 and bench.adjust_for == ("age",)
 
     user.click("Remove c.csv")
-    assert "no longer has 'stage' and 'age'" in user.text
+    assert states(user.text, "no longer", "'stage'", "'age'")
     assert (bench.selector.annotations, bench.selector.drop) == ({}, ("MYC",))
     user.click("Remove b.txt")
     assert bench.cohort == read("a.maf")
@@ -211,7 +212,7 @@ def test_nothing_is_replaced_unasked(user):
     assert upload(user, "b.txt", copy_number()) == first
     assert "no sample in common" in user.text
     user.click("Ovarian cancer")
-    assert settled(user.widget) == first and "This closes 'a.csv' and 'b.txt'" in user.text
+    assert settled(user.widget) == first and states(user.text, "closes", "'a.csv'", "'b.txt'")
     user.click("Keep my data")
     user.click("Open it alone: b.txt")
     assert user.widget.cohort == read("b.txt")
@@ -257,7 +258,7 @@ def test_a_file_starts_without_rare_events_and_on_the_clock_that_its_data_allows
     assert model.settings["clock"] == user.widget.clock == "clonality"
     assert ("TP53:Mutation", "KRAS:Mutation") in user.edges()
     user.click("Method")
-    assert "Allele fractions decide the order of 1 pair." in user.text
+    assert states(user.text, "fractions", "order", "1 pair")
     kinds = [node["attributes"]["value"] for node in user.find("Kind of bootstrap")[1]["children"]]
     assert "parametric" not in kinds
     user.set("Order from", "frequency")

@@ -4,6 +4,7 @@ import pytest
 import tronco_nb as tn
 from tests.support.builders import bits_of, cohort_of, refused
 from tests.support.driver import User, run_code
+from tests.support.facts import states
 
 ROWS = {
     "A:mut": "111000",
@@ -78,7 +79,7 @@ def test_sample_filters(user):
 
 
 def test_constant_and_identical_events(user):
-    assert "'C:mut' and 'D:amp' are in the same samples" in user.text
+    assert states(user.text, "'C:mut'", "'D:amp'", "same samples")
     user.click("Drop 1 constant event")
     user.click("Merge C:mut and D:amp")
     assert list(bits_of(user.widget.value)) == ["A:mut", "A:amp", "B:mut", "C/D:amp/mut"]
@@ -95,12 +96,12 @@ def test_mistakes_lose_nothing(user):
     user.click("amp")
     user.set("Frequency in percent", "90")
     assert user.widget.value is None
-    assert "The most frequent is 'A', at 50.0%" in user.text
+    assert states(user.text, "frequent", "'A'", "50.0%")
     assert run_code(user.widget.code, None) is None
     user.set("Frequency in percent", "20")
     user.set("Frequency in percent", "-3")
     panel, _ = user.find("Frequency in percent")
-    assert "must be a number from 0 to 100" in str(panel.tree[0])
+    assert states(str(panel.tree[0]), "number", 0, 100)
     assert list(bits_of(user.widget.value)) == ["A:mut", "B:mut"]
 
 

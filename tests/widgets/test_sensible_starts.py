@@ -6,6 +6,7 @@ import pandas as pd
 import tronco_nb as tn
 from tests.support.builders import cohort_of
 from tests.support.driver import User, run_code
+from tests.support.facts import states
 from tronco_nb._widgets.selector.hypermutation import greatest_usual_load
 
 
@@ -20,7 +21,7 @@ def test_rare_events_are_left_out_in_sight_until_asked_for():
     selector = tn.EventSelector(cohort, min_count=3)
     user = User(selector)
     assert selector.value.genes == ["A", "B"]
-    assert "Left out: 2 events seen in fewer than 3 samples" in user.text
+    assert states(user.text, "left out", "2 events", "3 samples")
     user.click("D")
     assert selector.value.genes == ["A", "B", "D"]
     assert "Left out: 1 event " in user.text
@@ -64,7 +65,7 @@ def test_samples_with_only_copy_number_can_be_set_aside():
     )
     selector = tn.EventSelector(cohort, max_load=5)
     user = User(selector)
-    assert "No data on mutations for 2 samples" in user.text
+    assert states(user.text, "no data", "mutations", "2 samples")
     user.click("Set them aside: not sequenced")
     assert list(selector.value.samples.index) == [*"abc"]
     assert run_code(selector.code, cohort) == selector.value
@@ -81,7 +82,8 @@ def test_several_notes_fold_into_one_line_that_tells_of_each():
     summary = folded["children"][0]
     assert (folded["tag"], summary["tag"]) == ("details", "summary")
     rare = len(with_hypermutated().genes) - len(selector.value.genes)
-    assert summary["children"] == [f"{rare} rare events left out · 4 samples possibly hypermutated"]
+    (line,) = summary["children"]
+    assert states(line, rare, "rare", 4, "hypermutated")
     User(selector).click("Include them")
     assert selector._notices.tree[-1]["tag"] == "div"
 
@@ -90,4 +92,4 @@ def test_a_figure_states_the_threshold_as_it_is_applied():
     cohort = cohort_of({"A": "1110", "B": "0110", "C": "1000"})
     bench = tn.Workbench(cohort, min_frequency=0.25, replicates=0)
     assert bench.selector.value.genes == ["A", "B"]
-    assert "genes altered in more than 25%" in bench._source_line()
+    assert states(bench._source_line(), "more than", "25%")

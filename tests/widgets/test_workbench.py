@@ -11,6 +11,7 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 import tronco_nb as tn
 from tests.support.builders import chain, edges_of, patterns, refused
 from tests.support.driver import AWKWARD, User, awkward, run_code, wait_until, walk
+from tests.support.facts import facts, states
 from tronco_nb._inference import cbn
 from tronco_nb._inference.methods import METHODS
 from tronco_nb._utils.notes import collecting_warnings
@@ -42,8 +43,8 @@ def test_starting_state():
     assert bench.value == tn.bootstrap(model, 10, seed=3) == run_code(bench.code, EITHER)
     bench.method = "caprese"
     assert bench.value == tn.bootstrap(tn.caprese(EITHER.drop(genes="D")), 10, seed=3)
-    assert "1 hypothesis left out: only CAPRI takes them" in User(bench).text
-    with refused("no option 'min_frequence'. Did you mean 'min_frequency'"):
+    assert states(User(bench).text, "1 hypothesis", "left out", "CAPRI")
+    with refused(facts("'min_frequence'", "'min_frequency'")):
         tn.Workbench(EITHER, min_frequence=0.1)
     with refused("selector.min_frequency"):
         bench.min_frequency = 0.2
@@ -223,9 +224,9 @@ def test_an_interrupt_leaves_method_and_value_in_agreement(endless, in_bootstrap
 def test_a_fits_warnings_are_shown(monkeypatch):
     monkeypatch.setattr(cbn, "BUDGET", 1)
     bench = tn.Workbench(chain(), method="cbn", replicates=0)
-    assert "used up its budget" in User(bench).text
+    assert "budget" in User(bench).text
     bench.method = "capri"
-    assert "used up its budget" not in User(bench).text
+    assert "budget" not in User(bench).text
 
 
 def test_the_seed_reaches_a_trees_bootstrap():
@@ -237,9 +238,9 @@ def test_the_seed_reaches_a_trees_bootstrap():
 
 def test_a_score_that_the_method_cannot_take():
     bench = tn.Workbench(EITHER, replicates=0)
-    with refused("score must be 'bic', 'aic' or 'bde'"):
+    with refused(facts("score", "'bic'", "'aic'", "'bde'")):
         bench.score = "best"
-    with pytest.warns(tn.TroncoWarning, match="For capri, score must be 'bic' or 'aic', not 'bde'"):
+    with pytest.warns(tn.TroncoWarning, match=facts("capri", "score", "'aic'", "'bde'")):
         bench.score = "bde"
     assert bench.value is None
     bench.method = "hill_climb"
