@@ -25,7 +25,7 @@ def test_table_and_picture():
     ]
     assert {"All models", "CAPRESE", "CAPRI (BIC)"} <= set(texts_of(comparison.plot()))
     assert "2 edges, 1 in all of them" in repr(comparison)
-    assert "Not drawn: 1 edge" in prose_of(comparison.plot(max_edges=1))
+    assert "1 most widely shared of 2 edges" in prose_of(comparison.plot(max_edges=1))
 
 
 def test_names():

@@ -74,7 +74,7 @@ def test_damage_is_caught(kind, results, tmp_path):
     saved = json.loads(gzip.decompress(path.read_bytes()))
     for key in saved.keys() - {"format", "version", "type"}:
         damages = [7, [7]]
-        if isinstance(saved[key], list) and key not in ("notes", "subtypes"):
+        if isinstance(saved[key], list) and saved[key] and key != "notes":
             damages.append(saved[key][:-1])
         for damage in damages:
             path.write_text(json.dumps(saved | {key: damage}))

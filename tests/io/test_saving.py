@@ -94,7 +94,7 @@ def test_version_1():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda saved: saved.update(version=3), "version 3, and this release reads up to 2"),
+        (lambda saved: saved.update(version=4), "version 4, and this release reads up to 3"),
         (lambda saved: saved.update(format="other"), "not written by tn.save"),
         (lambda saved: saved.pop("cohort"), "damaged"),
         (lambda saved: saved["cohort"]["events"][0].update(samples=[999]), "damaged"),

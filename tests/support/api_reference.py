@@ -39,6 +39,14 @@ def _prose(value):
     return re.sub(r"(?<=\S)\n(?![-\n]|\d\.)", " ", before + parameters).replace("``", "`").strip()
 
 
+def _members(value):
+    """A class's own members, and the notes that every result has."""
+    if not isinstance(value, type):
+        return {}
+    inherited = {"notes": value.notes} if hasattr(value, "notes") else {}
+    return inherited | dict(vars(value))
+
+
 def text():
     parts = [
         "# API reference",
@@ -55,7 +63,7 @@ def text():
             or hasattr(value, "observe")
         )
         parts += [f"### `{name}`", *([f"`{_call(name, value)}`"] if made else []), _prose(value)]
-        for own, member in vars(value).items() if isinstance(value, type) else ():
+        for own, member in _members(value).items():
             if own[0] != "_" and isinstance(member, property | classmethod | type(text)):
                 shown = own if isinstance(member, property) else _call(own, getattr(value, own))
                 parts.append(f"**`.{shown}`** {_prose(getattr(value, own))}")

@@ -105,7 +105,7 @@ def test_the_clocks_own_patients_are_no_independent_test(prefix):
 
 def test_the_picture_has_the_counts_and_can_hide_the_untested(result):
     assert "7 : 0" in result.plot().to_svg()
-    assert "Hidden: the 2 edges" in repr(result.plot(testable_only=True))
+    assert "Hidden: 2 edges" in repr(result.plot(testable_only=True))
 
 
 def test_it_saves_reports_and_exports(result, tmp_path):

@@ -24,7 +24,7 @@ from tronco_nb._stats.identical import identical_groups
 from tronco_nb._utils.arrays import Floats, Index, Matrix
 from tronco_nb._utils.context import FitContext, fit_context
 from tronco_nb._utils.errors import TroncoError
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 from tronco_nb._utils.progress import Progress
 
 MAX_SIGNATURES = 500
@@ -116,7 +116,8 @@ def _solve(table: EventTable, settings: dict[str, Any], context: FitContext) -> 
         guess = " and ".join(f"{name}={rate}" for name, rate in rates.items())
         warn(
             f"Taken as exact, most of these mutations fit no tree, so it was inferred with "
-            f"{guess}. That is a rough guess: give the rates if you know them."
+            f"{guess}. That is a rough guess: give the rates if you know them.",
+            NoteKind.CAUTION,
         )
     confidence = _confidence(matrix, mutations, found, settings, context)
     return Solution(table, members, found, confidence, settings)

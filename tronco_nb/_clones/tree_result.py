@@ -1,7 +1,7 @@
 """One patient's tree of clones: its tables, picture, report and saved form."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -17,15 +17,17 @@ from tronco_nb._cohort.cohort import Cohort, Names
 from tronco_nb._cohort.cohort_picture import heading
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._inference.error_rates import RATES, given_rates
-from tronco_nb._io.saved.columns import texts_of
+from tronco_nb._io.result import Report, Result
 from tronco_nb._io.saved.saved_cohort import decode_table, encode_table
-from tronco_nb._io.saved.saved_file import Saved, register
-from tronco_nb._io.writers.graphs import graph_of, graph_with_edges
-from tronco_nb._io.writers.report import Report, html_table, report_of, settings_table
+from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
+from tronco_nb._io.writers.graphs import graph_with_edges
+from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._render.numbers import counted, percent
 from tronco_nb._render.page import Caption
 from tronco_nb._render.picture import Picture
 from tronco_nb._utils.arrays import Floats, Index, Matrix
+from tronco_nb._utils.notes import Note
 from tronco_nb._utils.options import check_choice, check_int, check_names
 
 MAX_REPLICATES = 100_000
@@ -49,7 +51,7 @@ class Solution(NamedTuple):
     lineage: Lineage
     confidence: Floats
     settings: Mapping[str, Any]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 class _Entry(NamedTuple):
@@ -59,7 +61,7 @@ class _Entry(NamedTuple):
     confidence: float
 
 
-class ClonalTree:
+class ClonalTree(Result, saved_as="ClonalTree"):
     """What `clonal_tree` returns. In a notebook it shows as the tree beside its samples."""
 
     __slots__ = ("_clones", "_conflicts", "_rivals", "_settings", "_solution", "_table")
@@ -112,11 +114,6 @@ class ClonalTree:
     def settings(self) -> dict[str, Any]:
         """The options it ran with, and any error rates that were chosen for it."""
         return dict(self._settings)
-
-    @property
-    def notes(self) -> list[str]:
-        """The warnings that inferring it gave, such as of error rates that were guessed."""
-        return list(self._solution.notes)
 
     @property
     def clones(self) -> pd.DataFrame:
@@ -203,15 +200,13 @@ class ClonalTree:
             ]
         )
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, ClonalTree):
-            return NotImplemented
-        return (self.cohort, self.settings) == (other.cohort, other.settings)
+    def _notes(self) -> Sequence[Note]:
+        return self._solution.notes
 
-    def __hash__(self) -> int:
-        return hash(self.cohort)
+    def _identity(self) -> tuple[Any, ...]:
+        return self.cohort, self.settings, self.clones, self.conflicts
 
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         lines, depth = [f"Clonal tree: {self._summary()}"], dict[str | None, int]({None: 0})
         for name, entry in [*self._clones.items(), *self._conflicts.items()]:
             depth[name] = depth[entry.parent] + 1
@@ -222,94 +217,85 @@ class ClonalTree:
                 share += " (conflict)"
             size = counted(len(entry.mutations), "mutation")
             lines.append(f"{'  ' * depth[name]}{name}{share}: {size} in {where}")
-        return "\n".join([*lines, *self.notes])
+        return "\n".join(lines)
 
-    def _repr_html_(self) -> str:
+    def _html(self) -> str:
         return self.plot()._repr_html_()
 
-    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        return self.plot()._repr_mimebundle_()
+    def _report(self) -> Report:
+        sections = {
+            "Tree": self._picture(None, None, named=False)._repr_html_(),
+            "Clones": html_table(_with_sample_counts(self.clones).reset_index()),
+            "Conflicts": html_table(_with_sample_counts(self.conflicts).reset_index()),
+            "Settings": settings_table(self.settings),
+        }
+        return Report(self._table.title or "Clonal tree", self._summary(), sections, self.notes)
+
+    def _graph(self) -> Any:
+        import networkx as nx
+
+        graph: nx.DiGraph[str] = nx.DiGraph(**self.settings)
+        for name, entry in self._clones.items():
+            graph.add_node(
+                name, mutations=", ".join(entry.mutations), count=int(entry.samples.sum())
+            )
+        return graph_with_edges(graph, self.edges)
+
+    def _encode(self) -> Saved:
+        table, members, found, confidence, settings, notes = self._solution
+        return {
+            "cohort": encode_table(table),
+            "settings": settings,
+            **encode_notes(notes),
+            "members": members,
+            "head": found.head.tolist(),
+            "clone": found.clone.tolist(),
+            "parent": found.parent.tolist(),
+            "signatures": [np.flatnonzero(column).tolist() for column in found.signatures.T],
+            "crossed": [np.flatnonzero(column).tolist() for column in found.crossed.T],
+            "confidence": [None if np.isnan(share) else share for share in confidence.tolist()],
+        }
+
+    @classmethod
+    def _decode(cls, saved: Saved) -> Self:
+        table = decode_table(saved["cohort"])
+        members = [
+            [check_int("An event", column, 0, len(table.events) - 1) for column in group]
+            for group in saved["members"]
+        ]
+        size = len(members)
+
+        def numbers(name: str) -> Index:
+            values = [check_int(name, value, ABSENT, size - 1) for value in saved[name]]
+            return np.array(values, dtype=np.intp).reshape(size)
+
+        def flags(name: str, height: int) -> Matrix:
+            matrix = np.zeros((height, size), dtype=bool)
+            for column, rows in zip(range(size), saved[name], strict=True):
+                matrix[[check_int(name, row, 0) for row in rows], column] = True
+            return matrix
+
+        found = Lineage(
+            numbers("head"),
+            numbers("clone"),
+            numbers("parent"),
+            flags("signatures", len(table.matrix)),
+            flags("crossed", size),
+        )
+        in_clone = found.clone >= 0
+        heads = found.head[in_clone]
+        placed = (found.head[heads] == heads) & (found.parent[heads] == found.parent[in_clone])
+        if not placed.all() or (heads < 0).any() or (found.parent[~in_clone] != ABSENT).any():
+            raise ValueError("the clones do not form a tree")
+        confidence = np.array(saved["confidence"], dtype=float).reshape(size)
+        if (confidence < 0).any() or (confidence > 1).any():
+            raise ValueError("a confidence is no share")
+        settings, notes = tree_settings(saved["settings"]), decode_notes(saved)
+        tree = cls(Solution(table, members, found, confidence, settings, notes))
+        if len(tree._clones) != 1 + len(np.unique(heads)):
+            raise ValueError("a clone does not descend from the trunk")
+        return tree
 
 
 def _with_sample_counts(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(samples=table["samples"].map(len))
-
-
-@report_of.register
-def _report(tree: ClonalTree) -> Report:
-    sections = {
-        "Tree": tree._picture(None, None, named=False)._repr_html_(),
-        "Clones": html_table(_with_sample_counts(tree.clones).reset_index()),
-        "Conflicts": html_table(_with_sample_counts(tree.conflicts).reset_index()),
-        "Settings": settings_table(tree.settings),
-    }
-    return Report(tree._table.title or "Clonal tree", tree._summary(), sections, tree.notes)
-
-
-@graph_of.register
-def _graph(tree: ClonalTree) -> Any:
-    import networkx as nx
-
-    graph: nx.DiGraph[str] = nx.DiGraph(**tree.settings)
-    for name, entry in tree._clones.items():
-        graph.add_node(name, mutations=", ".join(entry.mutations), count=int(entry.samples.sum()))
-    return graph_with_edges(graph, tree.edges)
-
-
-def _encode(tree: ClonalTree) -> Saved:
-    table, members, found, confidence, settings, notes = tree._solution
-    return {
-        "cohort": encode_table(table),
-        "settings": settings,
-        "notes": notes,
-        "members": members,
-        "head": found.head.tolist(),
-        "clone": found.clone.tolist(),
-        "parent": found.parent.tolist(),
-        "signatures": [np.flatnonzero(column).tolist() for column in found.signatures.T],
-        "crossed": [np.flatnonzero(column).tolist() for column in found.crossed.T],
-        "confidence": [None if np.isnan(share) else share for share in confidence.tolist()],
-    }
-
-
-def _decode(saved: Saved) -> ClonalTree:
-    table = decode_table(saved["cohort"])
-    members = [
-        [check_int("An event", column, 0, len(table.events) - 1) for column in group]
-        for group in saved["members"]
-    ]
-    size = len(members)
-
-    def numbers(name: str) -> Index:
-        values = [check_int(name, value, ABSENT, size - 1) for value in saved[name]]
-        return np.array(values, dtype=np.intp).reshape(size)
-
-    def flags(name: str, height: int) -> Matrix:
-        matrix = np.zeros((height, size), dtype=bool)
-        for column, rows in zip(range(size), saved[name], strict=True):
-            matrix[[check_int(name, row, 0) for row in rows], column] = True
-        return matrix
-
-    found = Lineage(
-        numbers("head"),
-        numbers("clone"),
-        numbers("parent"),
-        flags("signatures", len(table.matrix)),
-        flags("crossed", size),
-    )
-    in_clone = found.clone >= 0
-    heads = found.head[in_clone]
-    placed = (found.head[heads] == heads) & (found.parent[heads] == found.parent[in_clone])
-    if not placed.all() or (heads < 0).any() or (found.parent[~in_clone] != ABSENT).any():
-        raise ValueError("the clones do not form a tree")
-    confidence = np.array(saved["confidence"], dtype=float).reshape(size)
-    if (confidence < 0).any() or (confidence > 1).any():
-        raise ValueError("a confidence is no share")
-    settings, notes = tree_settings(saved["settings"]), texts_of(saved["notes"])
-    tree = ClonalTree(Solution(table, members, found, confidence, settings, notes))
-    if len(tree._clones) != 1 + len(np.unique(heads)):
-        raise ValueError("a clone does not descend from the trunk")
-    return tree
-
-
-register("ClonalTree", ClonalTree, _encode, _decode)

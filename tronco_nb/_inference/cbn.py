@@ -23,7 +23,7 @@ from tronco_nb._stats.hidden_genotypes import Part, Rates
 from tronco_nb._stats.orders import Move, Order
 from tronco_nb._utils.arrays import Floats, Matrix
 from tronco_nb._utils.context import FitContext
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 from tronco_nb._utils.options import check_number
 from tronco_nb._utils.progress import Progress
 
@@ -99,7 +99,10 @@ def _error_rates(nodes: Nodes, settings: Settings, fit: Fit) -> dict[str, float]
     bound = _highest(settings.get(name) for name in RATES) - 1e-5
     stuck = [name for name, rate in rates.items() if name not in settings and rate >= bound]
     if stuck:
-        warn(f"The estimate of {stuck[0]} ran into its upper bound, so do not trust this model.")
+        warn(
+            f"The estimate of {stuck[0]} ran into its upper bound, so do not trust this model.",
+            NoteKind.CAUTION,
+        )
     return rates
 
 
@@ -111,7 +114,7 @@ def fit_cbn(nodes: Nodes, settings: Settings, context: FitContext) -> Fit:
     while search.improve():
         search.estimate()
     if search.cut_short:
-        context.notes.append(
+        context.caution(
             "The search for a conjunctive network used up its budget of work, so a better network "
             "may exist. With fewer events it would run to its end."
         )
@@ -126,6 +129,12 @@ def fit_cbn(nodes: Nodes, settings: Settings, context: FitContext) -> Fit:
     )
     status = statuses_of(edges, start.usable, EdgeStatus.NOT_CHOSEN)
     return Fit(status, start.usable, weight, optimal=False, estimates=estimates)
+
+
+def _scores(fit: Fit, settings: Settings) -> tuple[float, float]:
+    assert fit.estimates is not None
+    likelihood = fit.estimates.log_likelihood
+    return likelihood - settings["penalty"] * int(fit.edges.sum()), likelihood
 
 
 def _highest(given: Iterable[float | None]) -> float:
@@ -289,4 +298,5 @@ CBN = Method(
     quick_events=6,
     error_rates=_error_rates,
     log_probabilities=log_probabilities,
+    scores=_scores,
 )

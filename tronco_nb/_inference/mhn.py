@@ -14,7 +14,7 @@ from tronco_nb._cohort.hypotheses.lifting import Nodes
 from tronco_nb._inference.inferring import infer
 from tronco_nb._inference.preparation import statuses_of, usable_nodes
 from tronco_nb._model.fit import EdgeStatus, Fit, Hazards, cells_of
-from tronco_nb._model.method import RECOMMENDED, Method, Option, Settings, flag_option
+from tronco_nb._model.method import EFFECTS, RECOMMENDED, Method, Option, Settings, flag_option
 from tronco_nb._model.model import Model
 from tronco_nb._render.numbers import counted
 from tronco_nb._stats.counts import joint_counts
@@ -79,11 +79,18 @@ def fit_mhn(nodes: Nodes, settings: Settings, context: FitContext) -> Fit:
     return _fit(nodes, settings.get("penalty"), settings["observation"], None, context)
 
 
+def _hazards(fit: Fit) -> Hazards:
+    assert fit.hazards is not None
+    return fit.hazards
+
+
 def _refit(nodes: Nodes, settings: Settings, first: Fit, context: FitContext) -> Fit:
     """Fit a replicate with the model's penalty, starting from the model's network."""
-    assert first.hazards is not None
-    theta, penalty = first.hazards.theta, first.hazards.penalty
-    return _fit(nodes, penalty, settings["observation"], theta, context)
+    own = _hazards(first)
+    fit = _fit(nodes, own.penalty, settings["observation"], own.theta, context)
+    # An effect of the other sign is no support for the model's.
+    fit.status[fit.edges & (fit.effect_signs * first.effect_signs < 0)] = EdgeStatus.NOT_CHOSEN
+    return fit
 
 
 def _fit(
@@ -111,7 +118,7 @@ def _fit(
         own_start = None if start is None else start[cells]
         found = fit_network(likelihood, penalty, observation=observation, start=own_start)
         if not found.converged:
-            context.notes.append(
+            context.caution(
                 "The search for the hazard network ran out of steps, so its rates are rough. "
                 "A larger penalty would let it finish."
             )
@@ -129,7 +136,28 @@ def _log_probabilities(fit: Fit, samples: int, asked: Matrix, context: FitContex
     from tronco_nb._stats.hazards.likelihood import Likelihood
 
     lattice = build_lattice(asked[:, fit.usable], tick=context.tick)
-    return Likelihood(lattice, context.tick).log_probabilities(fit.network)
+    return Likelihood(lattice, context.tick).log_probabilities(_rates(fit))
+
+
+def _rates(fit: Fit) -> Floats:
+    return np.asarray(_hazards(fit).theta[cells_of(fit.usable)])
+
+
+def _scores(fit: Fit, settings: Settings) -> tuple[float, float]:
+    return _hazards(fit).score, _hazards(fit).log_likelihood
+
+
+def _chosen_settings(fit: Fit) -> dict[str, float]:
+    return {"penalty": _hazards(fit).penalty}
+
+
+def _describe(settings: Settings) -> list[str]:
+    sentences = []
+    if settings["observation"]:
+        sentences.append("Events could change the rate of detection (Schill et al. 2024).")
+    if "penalty" not in settings:
+        sentences.append("The penalty was chosen by cross-validation.")
+    return sentences
 
 
 def _check_samples(genotypes: Matrix, names: Sequence[str], context: FitContext) -> None:
@@ -167,10 +195,14 @@ MHN = Method(
         Option("seed", "Seed", partial(check_int, "seed", low=0)),
     ),
     group=RECOMMENDED,
-    fits_hazards=True,
+    arrows=EFFECTS,
     max_events=MAX_EVENTS,
     quick_events=12,
     check_samples=_check_samples,
     refit=_refit,
     log_probabilities=_log_probabilities,
+    scores=_scores,
+    rates=_rates,
+    chosen_settings=_chosen_settings,
+    describe=_describe,
 )

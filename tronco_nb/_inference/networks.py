@@ -10,7 +10,7 @@ from tronco_nb._inference.capri import ALPHA, SCORES
 from tronco_nb._inference.inferring import infer
 from tronco_nb._inference.preparation import statuses_of, usable_nodes
 from tronco_nb._model.fit import EdgeStatus, Fit
-from tronco_nb._model.method import Method, Settings, word_option
+from tronco_nb._model.method import ASSOCIATIONS, Method, Settings, word_option
 from tronco_nb._model.model import Model
 from tronco_nb._stats.counts import joint_counts
 from tronco_nb._stats.graph_search import best_graph
@@ -76,7 +76,7 @@ def fit_constraints(nodes: Nodes, settings: Settings, context: FitContext) -> Fi
     find = pc_skeleton if settings["method"] == "pc" else iamb_skeleton
     skeleton = find(tests, usable, context)
     if skeleton.narrowed_from is not None:
-        context.notes.append(
+        context.caution(
             f"pc used up its budget of work, so of the sets of {skeleton.narrowed_from} or more "
             "events that might separate a pair it tried only the likeliest. A full search might "
             "remove more edges. So many links often come from mutation load: select fewer events, "
@@ -94,7 +94,7 @@ HILL_CLIMB = Method(
     function=hill_climb,
     fit=fit_hill_climb,
     options=(word_option("score", "Score", SCORES | {"bde": "BDe: Bayesian"}),),
-    arrows_mean_time=False,
+    arrows=ASSOCIATIONS,
     max_events=MAX_EVENTS,
     quick_events=20,
 )
@@ -107,7 +107,7 @@ PC = Method(
     function=pc,
     fit=fit_constraints,
     options=(ALPHA,),
-    arrows_mean_time=False,
+    arrows=ASSOCIATIONS,
     max_events=MAX_EVENTS,
     quick_events=20,
 )
@@ -120,7 +120,7 @@ IAMB = Method(
     function=iamb,
     fit=fit_constraints,
     options=(ALPHA,),
-    arrows_mean_time=False,
+    arrows=ASSOCIATIONS,
     max_events=MAX_EVENTS,
     quick_events=20,
 )

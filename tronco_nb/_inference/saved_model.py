@@ -15,6 +15,7 @@ from tronco_nb._inference.methods import METHODS
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_cohort import decode_table, encode_table
 from tronco_nb._io.saved.saved_file import Saved, register
+from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
 from tronco_nb._model.fit import EdgeStatus, Estimates, Fit, Hazards
 from tronco_nb._model.fitted import BOOTSTRAP_KINDS, BootstrapCounts, Fitted
 from tronco_nb._model.model import Model, fitted_of
@@ -73,7 +74,7 @@ def encode_fitted(fitted: Fitted) -> Saved:
         **({"estimates": fit.estimates._asdict()} if fit.estimates else {}),
         **({"hazards": _encode_hazards(fit.hazards)} if fit.hazards else {}),
         "error_rates": fitted.error_rates,
-        "notes": fitted.notes,
+        **encode_notes(fitted.notes),
         "adjusted_for": fitted.adjusted_for,
         "bootstraps": {
             kind: {**vars(run), "edges": run.edges.tolist(), "roots": run.roots.tolist()}
@@ -131,14 +132,14 @@ def decode_fitted(table: EventTable, saved: Saved) -> Fitted:
     if list(nodes.labels) != saved["nodes"]:
         raise ValueError("the nodes do not fit the cohort")
     method = METHODS[check_choice("method", saved["settings"]["method"], [*METHODS])]
-    settings, notes = method.settings(saved["settings"]), texts_of(saved.get("notes", ()))
+    settings, notes = method.settings(saved["settings"]), decode_notes(saved)
     nodes = with_clock(table, nodes, settings)
     fitted = Fitted(
         table, hypotheses, nodes, method, settings, fit, saved["error_rates"], notes=notes
     )
-    if method.fits_hazards != (fit.hazards is not None):
+    if (method.rates is not None) != (fit.hazards is not None):
         raise ValueError("the rates do not fit the method")
-    if not method.fits_hazards:
+    if not method.arrows.signed:
         TopologicalSorter(dict(enumerate(fitted.parents))).prepare()
     bootstraps = {}
     for kind, each in saved["bootstraps"].items():

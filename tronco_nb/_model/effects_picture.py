@@ -17,21 +17,22 @@ MAX_EVENTS = 60
 
 def effects_panel(fitted: Fitted, room: float | None) -> Scene:
     """Return the heat map of the commonest events, within `room` pixels if that can be done."""
-    assert fitted.fit.hazards is not None
+    assert fitted.rates is not None
     table, usable = fitted.table, np.flatnonzero(fitted.fit.usable)
-    shown = usable[np.argsort(-fitted.joint.diagonal()[usable], kind="stable")][:MAX_EVENTS]
+    places = np.argsort(-fitted.joint.diagonal()[usable], kind="stable")[:MAX_EVENTS]
+    shown = usable[places]
     labels = [fitted.nodes.labels[node] for node in shown]
     events = [table.events[table.by_label[label]] for label in labels]
     one_kind = len({kind for _, kind in events}) == 1
     names = [gene for gene, _ in events] if one_kind else labels
-    rows = np.append(shown, -1) if fitted.settings["observation"] else shown
+    rows = np.append(places, -1) if fitted.settings["observation"] else places
     note = ""
     if len(shown) < len(usable):
         note = f"Only the {len(shown)} commonest of {len(usable):,} events are shown."
     heat = HeatMap(
         names,
         [genes.is_gene(name) for name in names],
-        np.exp(fitted.fit.hazards.theta[np.ix_(rows, shown)]),
+        np.exp(fitted.rates[np.ix_(rows, places)]),
         fitted.fit.edges.T[np.ix_(shown, shown)],
         note,
     )
@@ -40,12 +41,12 @@ def effects_panel(fitted: Fitted, room: float | None) -> Scene:
 
 def picture(fitted: Fitted, title: str | None) -> Picture:
     """Return the heat map as a picture of its own."""
-    if fitted.fit.hazards is None:
+    if fitted.rates is None:
         raise TroncoError(f"{fitted.method_name} fits no rates. tn.mhn(cohort) does.")
     caption = Caption(
         heading(fitted.table, title, "Effects on rates"),
         f"{fitted.method_name} · {counted(fitted.samples, 'sample')} · "
-        f"penalty {fitted.fit.hazards.penalty:.2g}",
+        f"penalty {fitted.used_settings['penalty']:.2g}",
         [
             "A cell is the factor by which its column's event multiplies the rate of its row's. "
             "An unaltered tumour is observed at rate 1."

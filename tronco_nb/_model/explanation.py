@@ -44,13 +44,11 @@ def why_no_edges(fitted: Fitted) -> str:
         EdgeStatus.ON_CYCLE: "on a cycle",
         EdgeStatus.PRIMA_FACIE: f"too weak for the {fitted.score_name.upper()} score",
         EdgeStatus.INDEPENDENT: "too weakly linked to share a tree",
-        EdgeStatus.NOT_CHOSEN: "adding too little to the score",
+        EdgeStatus.NOT_CHOSEN: fitted.method.arrows.not_chosen,
         EdgeStatus.SEPARATED: "independent, alone or given other events",
     }
     if fitted.nodes.win_counts is not None:
         steps[EdgeStatus.NOT_EARLIER] = "with no direction that the clonality clock allows"
-    if fitted.fit.hazards is not None:
-        steps[EdgeStatus.NOT_CHOSEN] = "with no effect that is large and stable enough"
     tally = Counter(furthest.tolist())
     parts = "; ".join(f"{tally[step]:,} {phrase}" for step, phrase in steps.items() if tally[step])
     lenient = fitted.settings.get("score") == "bic" and tally[EdgeStatus.PRIMA_FACIE]
@@ -69,6 +67,7 @@ class _Pair:
         joint = fitted.joint
         self.first, self.second = int(joint[source, source]), int(joint[target, target])
         self.both = int(joint[source, target])
+        self.signed = fitted.method.arrows.signed
 
     def name(self, node: int) -> str:
         label = self.fitted.nodes.labels[node]
@@ -84,7 +83,7 @@ class _Pair:
             p = fitted.p_overlap(np.array([self.source]), np.array([self.target]))[0]
             sentences = [f"{arrow} is in the model.", self.effect(), self.rates()]
             overlap = f"Overlap p = {p_value(p)}."
-            if inhibits and fitted.fit.hazards is None:
+            if inhibits and not self.signed:
                 overlap = "The two avoid each other."
             sentences += [overlap, *self.evidence()]
         else:
@@ -100,16 +99,15 @@ class _Pair:
 
     def effect(self) -> str:
         """Return what the source does to the target's rate, in a hazard network."""
-        hazards = self.fitted.fit.hazards
-        if hazards is None:
+        if not self.signed:
             return ""
-        log_ratio = hazards.theta[self.target, self.source]
+        log_ratio = self.fitted.weights([self.source], self.target)[0]
         if log_ratio == 0:
             return f"The fit gives {self.a} no effect on the rate of {self.b}."
         sentence = f"{self.a} multiplies the rate of {self.b} by {ratio_text(np.exp(log_ratio))}"
         if not self.fitted.fit.edges[self.source, self.target]:
             return f"{sentence}, which is too small an effect, or rests on too few samples."
-        back = ratio_text(np.exp(hazards.theta[self.source, self.target]))
+        back = ratio_text(np.exp(self.fitted.weights([self.target], self.source)[0]))
         verb = "promotes" if log_ratio > 0 else "inhibits"
         return f"{sentence}: it {verb} it. The factor the other way round is {back}."
 
@@ -268,7 +266,7 @@ class _Pair:
         )
 
     def not_chosen(self) -> str:
-        if self.fitted.fit.hazards is not None:
+        if self.signed:
             return f"{self.effect()} {self.rates()}"
         return f"The search found no acyclic graph that scores better with it. {self.rates()}"
 
@@ -282,7 +280,7 @@ class _Pair:
         if self.target in parents[self.source]:
             inhibits = self.fitted.inhibits[self.target, self.source]
             return f"The model has {self.b} {'⊣' if inhibits else '→'} {self.a}."
-        if self.fitted.fit.hazards is not None:
+        if self.signed:
             return ""  # a chain of effects of either sign is no route
         paths = {self.target: [self.target]}
         queue = [self.target]

@@ -73,14 +73,13 @@ class Fit:
         return np.asarray(self.status == EdgeStatus.EDGE)
 
     @property
-    def signs(self) -> Index:
-        """For each pair, -1 if it is an inhibiting edge and otherwise 1."""
+    def effect_signs(self) -> Index:
+        """For each pair, the sign of the source's effect: 1 for a method that fits none."""
         if self.hazards is None:
             return np.ones(self.status.shape, dtype=np.intp)
-        return np.where(self.edges & (self.hazards.theta[:-1].T < 0), -1, 1)
+        return np.sign(self.hazards.theta[:-1].T).astype(np.intp)
 
     @property
-    def network(self) -> Floats:
-        """The hazard network's `theta` over just the events that took part."""
-        assert self.hazards is not None
-        return np.asarray(self.hazards.theta[cells_of(self.usable)])
+    def signs(self) -> Index:
+        """For each pair, -1 if it is an inhibiting edge and otherwise 1."""
+        return np.where(self.edges & (self.effect_signs < 0), -1, 1)

@@ -17,9 +17,9 @@ from tronco_nb._stats.counts import joint_counts, log_overlap_p
 from tronco_nb._stats.local_scores import SCORE_TITLES, LocalScores
 from tronco_nb._utils.arrays import Counts, Floats, Index, Matrix
 from tronco_nb._utils.errors import TroncoError, listing, suggestion
+from tronco_nb._utils.notes import Note, NoteKind, without
 
 BOOTSTRAP_KINDS = ("nonparametric", "statistical", "parametric")
-SET_ASIDE_NOTE = "Some events take no part in the model."
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class Fitted:
     fit: Fit
     error_rates: Mapping[str, float] | None = None
     bootstraps: Mapping[str, BootstrapCounts] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """The warnings that the fit gave."""
     adjusted_for: tuple[str, ...] = ()
     """The annotations that the test of each link allows for."""
@@ -65,9 +65,9 @@ class Fitted:
         return f"{self.method.title} ({', '.join(details)})" if details else self.method.title
 
     @property
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Note]:
         """The notes but that on events set aside, which pictures and widgets word more briefly."""
-        return [note for note in self.notes if not note.startswith(SET_ASIDE_NOTE)]
+        return without(self.notes, NoteKind.SET_ASIDE)
 
     @property
     def leading_kind(self) -> str | None:
@@ -108,14 +108,14 @@ class Fitted:
 
     def _signs(self) -> Index | None:
         """Return the signs that `assess` takes, or None if the method cannot see inhibition."""
-        if self.fit.hazards is not None:
+        if self.method.arrows.signed:
             return self.fit.signs
-        return None if self.method.arrows_mean_time else np.where(self.inhibits, -1, 0)
+        return None if self.method.arrows.mean_time else np.where(self.inhibits, -1, 0)
 
     @cached_property
     def inhibits(self) -> Matrix:
         """Nodes × nodes: the edges that stand for inhibition, or for avoiding each other."""
-        if self.fit.hazards is not None or self.method.arrows_mean_time:
+        if self.method.arrows.mean_time:
             return self.fit.signs < 0
         # An ordinary Bayesian network also joins events that avoid each other.
         counts = self.joint.diagonal()
@@ -128,12 +128,8 @@ class Fitted:
 
     @cached_property
     def score_and_likelihood(self) -> tuple[float, float]:
-        if self.fit.hazards is not None:
-            return self.fit.hazards.score, self.fit.hazards.log_likelihood
-        own = self.fit.estimates
-        if own is not None:
-            cost = self.settings["penalty"] * int(self.fit.edges.sum())
-            return own.log_likelihood - cost, own.log_likelihood
+        if self.method.scores is not None:
+            return self.method.scores(self.fit, self.settings)
         usable = np.flatnonzero(self.fit.usable).tolist()
         score, likelihood = (
             sum(local_scores.score(node, self.parents[node]) for node in usable)
@@ -167,11 +163,19 @@ class Fitted:
         return np.exp(log_overlap_p(both, first, second, self.samples))
 
     @property
+    def chosen_settings(self) -> Mapping[str, float]:
+        choose = self.method.chosen_settings
+        return {} if choose is None else choose(self.fit)
+
+    @property
     def used_settings(self) -> dict[str, Any]:
         """The settings, with any that the fit chose for itself."""
-        if self.fit.hazards is None:
-            return dict(self.settings)
-        return {**self.settings, "penalty": self.fit.hazards.penalty}
+        return {**self.settings, **self.chosen_settings}
+
+    @cached_property
+    def rates(self) -> Floats | None:
+        """The log rates over the usable events, if the method fits any. See `Method.rates`."""
+        return None if self.method.rates is None else self.method.rates(self.fit)
 
     def confidence(self, kind: str | None = None) -> Floats | None:
         run = self.bootstraps.get(kind or self.leading_kind or "")

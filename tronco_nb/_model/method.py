@@ -44,6 +44,37 @@ def flag_option(name: str, label: str) -> Option:
     return Option(name, label, partial(check_flag, name))
 
 
+class Arrows(NamedTuple):
+    """What a method's arrows mean, and so how they are tested, drawn and put into words."""
+
+    mean_time: bool = True
+    """Whether they point forward in time, so that a model can say what comes next."""
+    signed: bool = False
+    """Whether they promote or inhibit. They may then form cycles, and `Fit.weight` holds the
+    logs of the factors by which they change a rate."""
+    labels: tuple[str, ...] = ("confidence", "joint_count")
+    """The columns of `Model.edges` that a picture writes on them."""
+    caveat: str = ""
+    """A sentence for every picture of them."""
+    link_test: str = "Fisher's exact test, one-sided"
+    not_chosen: str = "adding too little to the score"
+    """Why pairs got no edge, to follow their number."""
+
+
+PROGRESSION = Arrows()
+ASSOCIATIONS = Arrows(
+    mean_time=False, caveat="This method knows nothing of time: an arrow may point either way."
+)
+EFFECTS = Arrows(
+    signed=True,
+    labels=("rate_ratio", "confidence"),
+    caveat="A head shows which rate changes, and is no proof of order. A line with two is a mutual "
+    "effect.",
+    link_test="Fisher's exact test, in the direction of its effect",
+    not_chosen="with no effect that is large and stable enough",
+)
+
+
 @dataclass(frozen=True)
 class Method:
     """A method's description, which the Workbench, bootstraps, grids and saved files read."""
@@ -64,11 +95,9 @@ class Method:
     group: str = BASELINES
     """Where it stands in a list of methods: one of `GROUPS`."""
     takes_hypotheses: bool = False
-    arrows_mean_time: bool = True
+    arrows: Arrows = PROGRESSION
     tests_suppes: bool = False
     """Whether its fit records which pairs meet Suppes' conditions."""
-    fits_hazards: bool = False
-    """Whether its fit holds rates, so that its edges have signs and may form cycles."""
     max_events: int = MAX_NODES
     quick_events: int = 40
     """Up to this many nodes, a hundred replicates take only a few seconds."""
@@ -86,11 +115,18 @@ class Method:
     Given a fit, the number of samples behind it and other samples (samples × nodes), it gives the
     log-probability of each one's genotype over the fit's usable events.
     """
+    scores: Callable[[Fit, Settings], tuple[float, float]] | None = None
+    """Gives the score and the log-likelihood of such a method."""
+    rates: Callable[[Fit], Floats] | None = None
+    """For a method that fits a rate for every step, gives their logs over the usable events.
 
-    @property
-    def predicts(self) -> bool:
-        """Whether its models can say what comes next."""
-        return self.arrows_mean_time
+    The shape is (events + 1, events), as in `_stats.hazards`. Predictions and simulations then use
+    these rates. Any other model is read as a graph in which an event needs all its parents.
+    """
+    chosen_settings: Callable[[Fit], Mapping[str, float]] | None = None
+    """Gives the numbers that a fit ran with, where it can choose them for itself."""
+    describe: Callable[[Settings], list[str]] | None = None
+    """Gives the sentences that these settings add to a report's methods."""
 
     @property
     def defaults(self) -> dict[str, Any]:

@@ -87,11 +87,8 @@ def _inference(fitted: Fitted) -> list[str]:
             "Unlike in the published method, links were directed by the order of mutations within "
             "tumours, and by frequency only where that gave none."
         )
-    if fitted.fit.hazards is not None:
-        if used.get("observation"):
-            sentences.append("Events could change the rate of detection (Schill et al. 2024).")
-        if fitted.settings.get("penalty") is None:
-            sentences.append("The penalty was chosen by cross-validation.")
+    if fitted.method.describe is not None:
+        sentences += fitted.method.describe(fitted.settings)
     if fitted.fit.optimal is False:
         sentences.append("The search was heuristic, and may have missed the best score.")
     return sentences
@@ -119,10 +116,7 @@ def _bootstrap(kind: str, run: BootstrapCounts) -> str:
 
 
 def _link_test(fitted: Fitted) -> list[str]:
-    evidence = fitted.evidence
-    test = "Fisher's exact test, one-sided"
-    if fitted.fit.hazards is not None:
-        test = "Fisher's exact test, in the direction of its effect"
+    evidence, test = fitted.evidence, fitted.method.arrows.link_test
     if evidence.allowed_for:
         test += (
             ", and again on the residuals of logistic regressions on "

@@ -1,6 +1,6 @@
 """The model: which events select for which, how it was inferred, and how sure that is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -10,22 +10,22 @@ import pandas as pd
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis, as_hypotheses, column_of, resolve
 from tronco_nb._evidence.confounders import check_adjustable
-from tronco_nb._io.writers.graphs import edge_table, graph_of
-from tronco_nb._io.writers.report import Report, report_of
+from tronco_nb._io.result import Report, Result
+from tronco_nb._io.writers.graphs import graph_with_edges
 from tronco_nb._model import effects_picture, explanation, model_picture, model_tables
 from tronco_nb._model.fitted import BOOTSTRAP_KINDS, Fitted
 from tronco_nb._model.model_report import model_report
 from tronco_nb._render.picture import Picture
 from tronco_nb._utils.arrays import Matrix
-from tronco_nb._utils.display import show
 from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.notes import Note
 from tronco_nb._utils.options import check_choice, check_names
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-class Model:
+class Model(Result):
     """A progression model, as `capri` and the other methods return it.
 
     Its nodes are the cohort's events and the hypotheses. A model never changes; `bootstrap`
@@ -33,6 +33,7 @@ class Model:
     """
 
     __slots__ = ("_fitted",)
+    _live_view = "_widgets.graph.model_view:ModelView"
 
     def __init__(self, fitted: Fitted) -> None:
         if not isinstance(fitted, Fitted):
@@ -53,11 +54,6 @@ class Model:
     def settings(self) -> dict[str, Any]:
         """The ``method`` and the options it ran with, including a penalty that `mhn` chose."""
         return self._fitted.used_settings
-
-    @property
-    def notes(self) -> list[str]:
-        """The warnings that inferring it gave, such as of events that took no part."""
-        return list(self._fitted.notes)
 
     @property
     def edges(self) -> pd.DataFrame:
@@ -93,7 +89,7 @@ class Model:
         diagonal holds the base rates, where an unaltered tumour is found at rate 1. The last row,
         ``(observation)``, holds the factors on that rate, if they were fitted.
         """
-        return None if self._fitted.fit.hazards is None else model_tables.effects(self._fitted)
+        return model_tables.effects(self._fitted)
 
     @property
     def evidence(self) -> pd.DataFrame:
@@ -330,29 +326,41 @@ class Model:
         """Draw an `mhn` model's `effects` as a heat map, with the commonest events first."""
         return effects_picture.picture(self._fitted, title)
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Model):
-            return NotImplemented
-        return (
-            (self.cohort, set(self.hypotheses), dict(self._fitted.settings))
-            == (other.cohort, set(other.hypotheses), dict(other._fitted.settings))
-            and set(self._fitted.adjusted_for) == set(other._fitted.adjusted_for)
-            and np.array_equal(self._fitted.fit.status, other._fitted.fit.status)
-            and self.bootstraps.sort_index().equals(other.bootstraps.sort_index())
-            and all(self.confidence(k).equals(other.confidence(k)) for k in self._fitted.bootstraps)
-        )
+    # It is saved by `_inference/saved_model.py`, which knows the methods.
 
-    def __hash__(self) -> int:
-        return hash((self._fitted.nodes.labels, self._fitted.fit.status.tobytes()))
+    def _notes(self) -> Sequence[Note]:
+        return self._fitted.notes
 
-    def __repr__(self) -> str:
+    def _identity(self) -> tuple[Any, ...]:
+        fitted = self._fitted
+        runs = {kind: tuple(vars(run).values()) for kind, run in fitted.bootstraps.items()}
+        choices = dict(fitted.settings), set(fitted.hypotheses), set(fitted.adjusted_for)
+        return fitted.nodes.labels, fitted.fit.status, fitted.table, choices, runs
+
+    def _text(self) -> str:
         return model_picture.text(self._fitted)
 
-    def _repr_html_(self) -> str:
+    def _html(self) -> str:
         return self.plot()._repr_html_()
 
-    def _ipython_display_(self) -> None:
-        show(self, "_widgets.graph.model_view:ModelView")
+    def _report(self) -> Report:
+        return model_report(self._fitted, self.plot())
+
+    def _graph(self) -> Any:
+        graph = self.to_networkx()
+        for _, about in graph.nodes(data=True):
+            if "gene" in about:
+                about["color"] = self._fitted.table.colors[about.get("kind", "")]
+        return graph
+
+    def _graph_with(self, edges: pd.DataFrame) -> Any:
+        """Return the exported graph with another table's figures on its edges."""
+        graph = self._graph()
+        graph.clear_edges()
+        return graph_with_edges(graph, edges)
+
+    def _edge_table(self) -> pd.DataFrame:
+        return model_tables.judged_edges(self._fitted)
 
 
 def fitted_of(model: object) -> Fitted:
@@ -361,22 +369,3 @@ def fitted_of(model: object) -> Fitted:
         return model._fitted
     advice = " Infer one first, as in tn.capri(cohort)." if isinstance(model, Cohort) else ""
     raise TroncoError(f"Expected a Model, not a {type(model).__name__}.{advice}")
-
-
-@report_of.register
-def _report(model: Model) -> Report:
-    return model_report(model._fitted, model.plot())
-
-
-@graph_of.register
-def _graph(model: Model) -> Any:
-    graph = model.to_networkx()
-    for _, about in graph.nodes(data=True):
-        if "gene" in about:
-            about["color"] = model._fitted.table.colors[about.get("kind", "")]
-    return graph
-
-
-@edge_table.register
-def _edge_table(model: Model) -> pd.DataFrame:
-    return model_tables.judged_edges(model._fitted)

@@ -5,7 +5,8 @@ import pandas as pd
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.patients import patient_ids
-from tronco_nb._io.writers.report import Report, html_table, settings_table
+from tronco_nb._io.result import Report
+from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._model.evidence import wording
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.methods_paragraph import methods_html, methods_paragraph
@@ -82,10 +83,11 @@ def model_report(fitted: Fitted, graph: Picture) -> Report:
 
 
 def _effects_section(fitted: Fitted) -> dict[str, str]:
-    if fitted.fit.hazards is None:
+    table = effects(fitted)
+    if table is None:
         return {}
-    table = effects(fitted).reset_index(allow_duplicates=True)
-    return {"Effects": f"{html_table(table)}<p>{_EFFECTS_KEY}</p>"}
+    rows = html_table(table.reset_index(allow_duplicates=True))
+    return {"Effects": f"{rows}<p>{_EFFECTS_KEY}</p>"}
 
 
 def _evidence_section(fitted: Fitted) -> str:

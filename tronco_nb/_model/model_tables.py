@@ -39,7 +39,7 @@ def relations(fitted: Fitted, chosen: Matrix) -> pd.DataFrame:
         "p_overlap": fitted.p_overlap(sources, targets),
         "weight": weights,
     }
-    if fitted.fit.hazards is not None:
+    if fitted.method.arrows.signed:
         columns |= {"sign": np.sign(weights).astype(int), "rate_ratio": np.exp(weights)}
     if fitted.bootstraps:
         columns["confidence"] = picked(fitted.confidence())
@@ -91,11 +91,13 @@ def probabilities(fitted: Fitted) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns, index=pd.Index(labels, name="node"))
 
 
-def effects(fitted: Fitted) -> pd.DataFrame:
-    """Return a hazard network's rate ratios, targets by sources, with base rates between."""
+def effects(fitted: Fitted) -> pd.DataFrame | None:
+    """Return the table of `Model.effects`, or None if the method fits no rates."""
+    if fitted.rates is None:
+        return None
     labels = [fitted.nodes.labels[node] for node in np.flatnonzero(fitted.fit.usable)]
     table = pd.DataFrame(
-        np.exp(fitted.fit.network),
+        np.exp(fitted.rates),
         index=pd.Index([*labels, OBSERVATION], name="target"),
         columns=pd.Index(labels, name="source"),
     )
@@ -138,3 +140,13 @@ def graph(fitted: Fitted) -> "nx.DiGraph[str]":
         source, target = row.pop("source"), row.pop("target")
         found.add_edge(source, target, **{str(k): v for k, v in row.items() if pd.notna(v)})
     return found
+
+
+def labelled_edges(fitted: Fitted) -> pd.DataFrame:
+    """Return the model's edges, with every column that a label can show."""
+    judged = fitted.evidence.edges.values()
+    return relations(fitted, fitted.fit.edges).assign(
+        q_value=[edge.q_value for edge in judged],
+        link=[edge.link for edge in judged],
+        order=[edge.order for edge in judged],
+    )

@@ -1,7 +1,8 @@
 """A model's arrows, held against the order seen within tumours."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -9,23 +10,24 @@ import pandas as pd
 from tronco_nb._cohort.cohort_picture import heading
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._inference.saved_model import decode_model, encode_model
-from tronco_nb._io.saved.saved_file import Saved, register
-from tronco_nb._io.writers.graphs import graph_of, graph_with_edges
-from tronco_nb._io.writers.report import Report, html_table, report_of, settings_table
+from tronco_nb._io.result import Report, Result, lines, table_text
+from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._model import model_picture
+from tronco_nb._model.edge_drawing import Mark, Marks, draw_edges
 from tronco_nb._model.fitted import Fitted
-from tronco_nb._model.graph_builder import MAX_EDGES, GraphBuilder
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._render.graph import Edge
 from tronco_nb._render.markup import block
 from tronco_nb._render.numbers import counted, percent
 from tronco_nb._render.page import Caption
 from tronco_nb._render.palette import BLUE, FAINT, GREEN, RED
-from tronco_nb._render.picture import Picture, output_forms
+from tronco_nb._render.picture import Picture
 from tronco_nb._timing.arrow_checks import MIN_PATIENTS, checked_arrows, match_events, match_notes
 from tronco_nb._timing.observed_orders import ObservedOrders, decode_orders, encode_orders
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.options import check_flag, check_int
+from tronco_nb._utils.notes import Note, caution
+from tronco_nb._utils.options import check_flag
 
 _STYLES = {
     "agrees": Edge(0, 0, color=GREEN),
@@ -35,10 +37,10 @@ _STYLES = {
 }
 
 
-class OrderValidation:
+class OrderValidation(Result, saved_as="OrderValidation"):
     """What `validate` returns for a `Timing`. It shows as the model, with each arrow marked."""
 
-    __slots__ = ("_edges", "_fitted", "_notes", "_orders")
+    __slots__ = ("_cautions", "_edges", "_fitted", "_orders")
 
     def __init__(self, fitted: Fitted, orders: ObservedOrders) -> None:
         matches = match_events(fitted, orders)
@@ -51,17 +53,13 @@ class OrderValidation:
             )
         self._fitted, self._orders = fitted, orders
         self._edges = checked_arrows(fitted, orders, matches)
-        self._notes = [*_cautions(fitted, orders), *match_notes(fitted, orders, matches)]
+        limits = [*_limits(fitted, orders), *match_notes(fitted, orders, matches)]
+        self._cautions = [*orders.notes, *map(caution, limits)]
 
     @property
     def model(self) -> Model:
         """The model that was tested."""
         return Model(self._fitted)
-
-    @property
-    def notes(self) -> list[str]:
-        """What limits the test, such as events that the timing lacks."""
-        return list(self._notes)
 
     @property
     def edges(self) -> pd.DataFrame:
@@ -102,34 +100,40 @@ class OrderValidation:
         `testable_only` hides the arrows that could not be tested. The rest are as `Model.plot`.
         """
         fitted, edges = self._fitted, self._by_evidence()
-        builder = GraphBuilder(
-            [fitted], expand=expand, isolated=False, pathways=pathways, direction=direction
-        )
         shown = edges[edges["testable"]] if check_flag("testable_only", testable_only) else edges
-        shown = shown.head(check_int("max_edges", max_edges, 1, MAX_EDGES)).sort_index()
+        marks = []
         for row in shown.to_dict("records"):
-            labels = (
-                [f"{row['source_first']:,} : {row['target_first']:,}"] if row["testable"] else []
-            )
-            builder.connect(
-                row["source"], row["target"], replace(_STYLES[row["status"]], labels=labels)
-            )
+            votes = [f"{row['source_first']:,} : {row['target_first']:,}"] * row["testable"]
+            style = replace(_STYLES[row["status"]], labels=votes)
+            marks.append(Mark((row["source"], row["target"]), style))
         notes = [
             "On the arrows: the patients in whom the order agrees, and those in whom it is the "
             f"reverse. An arrow is testable if at least {MIN_PATIENTS} patients order its ends.",
-            " ".join(self._notes),
+            " ".join(self._cautions),
         ]
         if len(shown) < len(edges):
-            notes.append(f"Hidden: the {counted(len(edges) - len(shown), 'edge')} tested least.")
+            notes.append(f"Hidden: {counted(len(edges) - len(shown), 'edge')} with no test.")
         caption = Caption(
             heading(fitted.table, title, "Progression model"),
             f"{model_picture.summary(fitted)} · against {self._reference()}",
-            [note for note in notes if note],
+            notes,
             headline=self._headline(),
         )
-        drawn = {status: style for status, style in _STYLES.items() if status in {*shown["status"]}}
-        return builder.picture(
-            caption, why_empty="No arrow to draw.", series=drawn, series_title="Within tumours"
+        legend = {
+            status: style for status, style in _STYLES.items() if status in {*shown["status"]}
+        }
+        return draw_edges(
+            {"": fitted},
+            Marks(marks, "Within tumours", legend, "best tested"),
+            caption,
+            why_empty=lambda: "No arrow to draw.",
+            labels=[],
+            evidence=False,
+            max_edges=max_edges,
+            expand=expand,
+            isolated=False,
+            pathways=pathways,
+            direction=direction,
         )
 
     def _by_evidence(self) -> pd.DataFrame:
@@ -165,25 +169,39 @@ class OrderValidation:
         columns = ["source", "target", "status", "source_first", "target_first", "reason"]
         return self._by_evidence()[columns]
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, OrderValidation):
-            return NotImplemented
-        return self.model == other.model and self._orders.equals(other._orders)
+    def _notes(self) -> Sequence[Note]:
+        return self._cautions
 
-    def __hash__(self) -> int:
-        return hash((self.model, self._orders.patients))
+    def _identity(self) -> tuple[Any, ...]:
+        return self.model, self._orders
 
-    def __repr__(self) -> str:
-        lines = [f"Against {self._reference()}: {self._headline()}"]
-        if len(self._edges):
-            lines.append(self._display_table().to_string(index=False, max_rows=60))
-        return "\n".join([*lines, *self._notes])
+    def _text(self) -> str:
+        headline = f"Against {self._reference()}: {self._headline()}"
+        return lines(headline, table_text(self._display_table()))
 
-    def _repr_html_(self) -> str:
+    def _html(self) -> str:
         return block(self.plot()._repr_html_())
 
-    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        return output_forms(self._repr_html_())
+    def _report(self) -> Report:
+        sections = {
+            "Model": self.plot()._repr_html_(),
+            "Arrows": html_table(self.edges),
+            "Settings": settings_table(self.model.settings),
+        }
+        fitted = self._fitted
+        subtitle = f"Against {self._reference()}: {self._headline()}"
+        notes = [*self.notes, *fitted.cautions]
+        return Report(fitted.table.title or "Progression model", subtitle, sections, notes)
+
+    def _graph(self) -> Any:
+        return self.model._graph_with(self._edges)
+
+    def _encode(self) -> Saved:
+        return {**encode_model(self.model), "timing": encode_orders(self._orders)}
+
+    @classmethod
+    def _decode(cls, saved: Saved) -> Self:
+        return cls(fitted_of(decode_model(saved)), decode_orders(saved["timing"]))
 
 
 def _shared_patients(table: EventTable, orders: ObservedOrders) -> int:
@@ -198,45 +216,14 @@ def _shared_patients(table: EventTable, orders: ObservedOrders) -> int:
     return sum(not orders.patients[n].isdecimal() for n in shared)
 
 
-def _cautions(fitted: Fitted, orders: ObservedOrders) -> list[str]:
-    notes = list(orders.notes)
+def _limits(fitted: Fitted, orders: ObservedOrders) -> list[str]:
+    notes = []
     shared = _shared_patients(fitted.table, orders)
     if shared and fitted.nodes.win_counts is not None:
         notes.append(
             f"The clonality clock read the fractions of {shared:,} of these patients, so this "
             "is not an independent test."
         )
-    if not fitted.method.arrows_mean_time:
+    if not fitted.method.arrows.mean_time:
         notes.append("This method knows nothing of time, so its arrows claim no order.")
     return notes
-
-
-@report_of.register
-def _report(validation: OrderValidation) -> Report:
-    sections = {
-        "Model": validation.plot()._repr_html_(),
-        "Arrows": html_table(validation.edges),
-        "Settings": settings_table(validation.model.settings),
-    }
-    fitted = validation._fitted
-    subtitle = f"Against {validation._reference()}: {validation._headline()}"
-    notes = [*validation.notes, *fitted.cautions]
-    return Report(fitted.table.title or "Progression model", subtitle, sections, notes)
-
-
-@graph_of.register
-def _graph(validation: OrderValidation) -> Any:
-    graph = graph_of(validation.model)
-    graph.clear_edges()
-    return graph_with_edges(graph, validation.edges)
-
-
-def _encode(validation: OrderValidation) -> Saved:
-    return {**encode_model(validation.model), "timing": encode_orders(validation._orders)}
-
-
-def _decode(saved: Saved) -> OrderValidation:
-    return OrderValidation(fitted_of(decode_model(saved)), decode_orders(saved["timing"]))
-
-
-register("OrderValidation", OrderValidation, _encode, _decode)

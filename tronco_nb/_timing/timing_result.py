@@ -1,12 +1,16 @@
 """The result of `timing`."""
 
+from collections.abc import Sequence
+from typing import Self
+
 import pandas as pd
 
-from tronco_nb._io.saved.saved_file import register
-from tronco_nb._io.writers.report import Report, html_table, report_of, settings_table
+from tronco_nb._io.result import Report, Result, lines, table_text
+from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._render.markup import block
-from tronco_nb._render.picture import Picture, output_forms
+from tronco_nb._render.picture import Picture
 from tronco_nb._timing import timing_tables
 from tronco_nb._timing.observed_orders import (
     MAX_EVENTS,
@@ -16,10 +20,11 @@ from tronco_nb._timing.observed_orders import (
 )
 from tronco_nb._timing.order_validation import OrderValidation
 from tronco_nb._timing.timeline import timeline
+from tronco_nb._utils.notes import Note
 from tronco_nb._utils.options import check_int, check_text
 
 
-class Timing:
+class Timing(Result, saved_as="Timing"):
     """What `timing` returns. In a notebook it shows as a timeline."""
 
     __slots__ = ("_orders",)
@@ -58,11 +63,6 @@ class Timing:
         """
         return timing_tables.ranking_table(self._orders)
 
-    @property
-    def notes(self) -> list[str]:
-        """The warnings that making it gave."""
-        return list(self._orders.notes)
-
     def plot(self, *, max_events: int = 40, title: str | None = None) -> Picture:
         """Draw the ranking as a timeline, with each event's interval.
 
@@ -78,46 +78,32 @@ class Timing:
     def _validate(self, model: Model) -> OrderValidation:
         return OrderValidation(fitted_of(model), self._orders)
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Timing):
-            return NotImplemented
-        return self._orders.equals(other._orders)
+    def _notes(self) -> Sequence[Note]:
+        return self._orders.notes
 
-    def __hash__(self) -> int:
-        return hash((self._orders.patients, self._orders.events))
+    def _text(self) -> str:
+        return lines(
+            f"{self._title()}: {timing_tables.summary(self._orders)}",
+            timing_tables.headline(self._orders),
+            table_text(self.ranking.round(2), index=True),
+        )
 
-    def __repr__(self) -> str:
-        orders, ranking = self._orders, self.ranking
-        lines = [
-            f"{self._title()}: {timing_tables.summary(orders)}",
-            timing_tables.headline(orders),
-        ]
-        if len(ranking):
-            lines.append(ranking.round(2).to_string(max_rows=60))
-        return "\n".join([*lines, *orders.notes])
-
-    def _repr_html_(self) -> str:
+    def _html(self) -> str:
         return block(self.plot()._repr_html_())
 
-    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        return output_forms(self._repr_html_())
+    def _report(self) -> Report:
+        orders = self._orders
+        sections = {
+            "Timeline": self.plot()._repr_html_(),
+            "Ranking": html_table(self.ranking.reset_index()),
+            "Pairs": html_table(self.pairs),
+            "Settings": settings_table({"source": orders.basis}),
+        }
+        return Report(self._title(), timing_tables.summary(orders), sections, orders.notes)
 
+    def _encode(self) -> Saved:
+        return encode_orders(self._orders)
 
-@report_of.register
-def _report(result: Timing) -> Report:
-    orders = result._orders
-    sections = {
-        "Timeline": result.plot()._repr_html_(),
-        "Ranking": html_table(result.ranking.reset_index()),
-        "Pairs": html_table(result.pairs),
-        "Settings": settings_table({"source": orders.basis}),
-    }
-    return Report(result._title(), timing_tables.summary(orders), sections, orders.notes)
-
-
-register(
-    "Timing",
-    Timing,
-    lambda result: encode_orders(result._orders),
-    lambda saved: Timing(decode_orders(saved)),
-)
+    @classmethod
+    def _decode(cls, saved: Saved) -> Self:
+        return cls(decode_orders(saved))

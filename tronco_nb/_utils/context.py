@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 import numpy as np
 
-from tronco_nb._utils.notes import Note, keeping_notes
+from tronco_nb._utils.notes import Note, NoteKind, keeping_notes
 from tronco_nb._utils.progress import Progress, Report, reporter
 
 BAR_DELAY_SECONDS = 1.5
@@ -55,6 +55,10 @@ class FitContext:
         self._stop_check = _STOP_CHECK.get()
         self._done, self._total = 0, 1
         self._next_report = 0.0
+
+    def caution(self, text: str) -> None:
+        """Note a reason to trust the result less."""
+        self.notes.append(Note(text, NoteKind.CAUTION))
 
     def advance(self, done: int, total: int) -> None:
         """Say how far the work is. This raises if the work is to stop."""

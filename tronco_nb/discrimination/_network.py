@@ -1,19 +1,19 @@
 """The Suppes-Bayes causal network of a table of decisions, and its scores of discrimination."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from tronco_nb._analysis.bootstrap.replicates import bootstrap_of
-from tronco_nb._io.saved.saved_file import Saved, register
-from tronco_nb._io.writers.graphs import graph_of, graph_with_edges
-from tronco_nb._io.writers.report import Report, html_table, report_of, settings_table
+from tronco_nb._io.result import Report, Result
+from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.writers.graphs import graph_with_edges
+from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._render.picture import Picture
 from tronco_nb._utils import workers
 from tronco_nb._utils.arrays import Floats, Matrix
-from tronco_nb._utils.display import show
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag, check_fraction, check_int, check_keywords
@@ -38,7 +38,7 @@ _EXPLAINABLE = ["explainable_negative", "explainable_positive"]
 _PAGERANK = ["pagerank_negative", "pagerank_positive", "pagerank_score"]
 
 
-class CausalNetwork:
+class CausalNetwork(Result, saved_as="discrimination.CausalNetwork"):
     """What `learn` returns: a node per value of each attribute, labelled as in ``sex:Female``.
 
     Its scores follow random walks, which leave a node by each edge in proportion to its weight.
@@ -47,6 +47,7 @@ class CausalNetwork:
     """
 
     __slots__ = ("_data", "_edges", "_resampled", "_walks")
+    _live_view = "discrimination._explorer:Explorer"
 
     def __init__(self, data: Decisions, edges: Matrix, resampled: Resampled | None = None) -> None:
         if not isinstance(data, Decisions):
@@ -309,26 +310,46 @@ class CausalNetwork:
         scores = self.individuals(**check_keywords(CausalNetwork.individuals, scoring))
         return _charts.Scored(self._data, scores.to_numpy(), scoring.get("own_decision", False))
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, CausalNetwork):
-            return NotImplemented
-        return (
-            self._data.equals(other._data)
-            and np.array_equal(self._edges, other._edges)
-            and encode_resampled(self._resampled) == encode_resampled(other._resampled)
-        )
+    def _identity(self) -> tuple[Any, ...]:
+        return self._edges.tobytes(), self._data, encode_resampled(self._resampled)
 
-    def __hash__(self) -> int:
-        return hash((*self._data.labels, self._edges.tobytes()))
-
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         return _network_picture.text(self)
 
-    def _repr_html_(self) -> str:
+    def _html(self) -> str:
         return self.plot()._repr_html_()
 
-    def _ipython_display_(self) -> None:
-        show(self, "discrimination._explorer:Explorer")
+    def _report(self) -> Report:
+        settings = self.settings
+        if self._resampled is not None:
+            settings |= {
+                "replicates": len(self._resampled.arrivals),
+                "seed": self._resampled.seed,
+            }
+        settings["levels"] = "; then ".join(map(", ".join, settings["levels"]))
+        scores = self.scores.sort_values(["discrimination", "count"], ascending=False)
+        sections = {
+            "Network": self.plot()._repr_html_(),
+            "Groups": f"{html_table(scores)}<p>{_NETWORK_CAUTION}</p>",
+            "Individuals": self.plot_individuals()._repr_html_(),
+            "Edges": html_table(self.edges),
+            "Settings": settings_table(settings),
+        }
+        return Report(
+            self._data.title or "Causal network", _network_picture.summary(self), sections
+        )
+
+    def _graph(self) -> Any:
+        return self.to_networkx()
+
+    def _encode(self) -> Saved:
+        saved = {"network": encode_network(self._data, self._edges)}
+        return saved | encode_resampled(self._resampled)
+
+    @classmethod
+    def _decode(cls, saved: Saved) -> Self:
+        data, edges = decode_network(saved["network"])
+        return cls(data, edges, decode_resampled(saved, len(edges)))
 
 
 def _pagerank(visits: Floats) -> Floats:
@@ -342,28 +363,6 @@ _NETWORK_CAUTION = (
 )
 
 
-@report_of.register
-def _report(network: CausalNetwork) -> Report:
-    settings = network.settings
-    if network._resampled is not None:
-        settings |= {
-            "replicates": len(network._resampled.arrivals),
-            "seed": network._resampled.seed,
-        }
-    settings["levels"] = "; then ".join(map(", ".join, settings["levels"]))
-    scores = network.scores.sort_values(["discrimination", "count"], ascending=False)
-    sections = {
-        "Network": network.plot()._repr_html_(),
-        "Groups": f"{html_table(scores)}<p>{_NETWORK_CAUTION}</p>",
-        "Individuals": network.plot_individuals()._repr_html_(),
-        "Edges": html_table(network.edges),
-        "Settings": settings_table(settings),
-    }
-    return Report(
-        network._data.title or "Causal network", _network_picture.summary(network), sections
-    )
-
-
 @bootstrap_of.register
 def _bootstrap(network: CausalNetwork, replicates: int, seed: int, **how: Any) -> CausalNetwork:
     data = network._data
@@ -371,17 +370,3 @@ def _bootstrap(network: CausalNetwork, replicates: int, seed: int, **how: Any) -
     arrivals: list[Floats] = []
     workers.run(Replicate.of(data, seed), replicates, arrivals.append, title="Bootstrap", **how)
     return CausalNetwork(data, network._edges, Resampled(seed, np.array(arrivals)))
-
-
-def _encode(network: CausalNetwork) -> Saved:
-    saved = {"network": encode_network(network._data, network._edges)}
-    return saved | encode_resampled(network._resampled)
-
-
-def _decode(saved: Saved) -> CausalNetwork:
-    data, edges = decode_network(saved["network"])
-    return CausalNetwork(data, edges, decode_resampled(saved, len(edges)))
-
-
-graph_of.register(CausalNetwork, CausalNetwork.to_networkx)
-register("discrimination.CausalNetwork", CausalNetwork, _encode, _decode)

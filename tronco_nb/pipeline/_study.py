@@ -1,17 +1,19 @@
 """The pipeline's result: the models of each subtype, and what was left out."""
 
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
-from tronco_nb._analysis.comparison.result import Comparison, decode_comparison, encode_comparison
+from tronco_nb._analysis.comparison.result import Comparison
+from tronco_nb._io.result import Report, Result
 from tronco_nb._io.saved.columns import texts_of
-from tronco_nb._io.saved.saved_file import Saved, register
-from tronco_nb._io.writers.report import Report, html_table, report_of
+from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.writers.report import html_table
 from tronco_nb._render.markup import block, escape_html
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.errors import TroncoError, suggestion
+from tronco_nb._utils.notes import Note, NoteKind
 from tronco_nb._utils.options import check_int
 from tronco_nb.pipeline._exclusivity import GROUP_COLUMNS
 
@@ -20,10 +22,10 @@ class Outcome(NamedTuple):
     samples: int
     models: Comparison | None
     groups: pd.DataFrame | None
-    notes: list[str]
+    notes: Sequence[str]
 
 
-class Study(Mapping[str, Comparison]):
+class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
     """What `run` returns: from each modelled subtype's name to its BIC and AIC models."""
 
     __slots__ = ("_outcomes",)
@@ -67,6 +69,9 @@ class Study(Mapping[str, Comparison]):
     def __len__(self) -> int:
         return len(list(iter(self)))
 
+    def _notes(self) -> list[Note]:
+        return [Note(line, NoteKind.LEFT_OUT) for line in self._lines()]
+
     def _lines(self) -> list[str]:
         return [f"{name}: {note}" for name, notes in self.notes.items() for note in notes]
 
@@ -74,78 +79,75 @@ class Study(Mapping[str, Comparison]):
         return self.summary.astype("string").fillna("–").rename_axis(None)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Study):
-            return super().__eq__(other)
-        groups = other.groups
-        return (
-            super().__eq__(other)
-            and self.notes == other.notes
-            and self.summary.sort_index().equals(other.summary.sort_index())
-            and self.groups.keys() == groups.keys()
-            and all(table.equals(groups[name]) for name, table in self.groups.items())
+        """A study also equals a dict of its comparisons, as any mapping does."""
+        base = Result if isinstance(other, Study) else Mapping
+        return base.__eq__(self, other)  # type: ignore[arg-type]
+
+    __hash__ = Result.__hash__
+
+    def _identity(self) -> tuple[Any, ...]:
+        return frozenset(self._outcomes), self._outcomes
+
+    def _text(self) -> str:
+        return self._shown().to_string()
+
+    def _html(self) -> str:
+        notes = "".join(f"<li>{escape_html(note)}</li>" for note in self._notes())
+        return block(f"{self._shown().to_html(border=0)}<ul>{notes}</ul>")
+
+    def _graph(self) -> Any:
+        raise TroncoError(
+            "Expected a Model, not a Study, which is not one graph. Write its graphs one by one, "
+            "as in tn.write_graph(study[subtype], path)."
         )
 
-    def __hash__(self) -> int:
-        return hash(frozenset(self._outcomes))
+    def _report(self) -> Report:
+        # A subtype of one sample may bear that sample's name.
+        shown = {name: each for name, each in self._outcomes.items() if each.samples > 1}
+        sections = {"Subtypes": html_table(Study(shown).summary.reset_index())}
+        notes = Study(shown)._lines()
+        if len(shown) < len(self._outcomes):
+            lone = counted(len(self._outcomes) - len(shown), "subtype")
+            notes.append(f"Not listed: {lone} of one sample.")
+        for name, outcome in shown.items():
+            if outcome.models is not None:
+                report = outcome.models._report()
+                own = dict(report.sections)
+                if report.figure is not None:
+                    heading, picture = report.figure
+                    own[heading] = picture._anonymous()._repr_html_() + own.get(heading, "")
+                sections |= {f"{name}: {heading}": html for heading, html in own.items()}
+            if outcome.groups is not None:
+                sections[f"{name}: Exclusive groups"] = html_table(outcome.groups)
+        return Report("Study", f"{counted(len(self), 'subtype')} modelled", sections, notes)
 
-    def __repr__(self) -> str:
-        return "\n".join([self._shown().to_string(), *self._lines()])
+    def _encode(self) -> Saved:
+        subtypes = {}
+        for name, (samples, models, groups, notes) in self._outcomes.items():
+            subtypes[name] = {
+                "samples": samples,
+                "models": None if models is None else models._encode(),
+                "groups": None if groups is None else groups.to_numpy().tolist(),
+                "notes": notes,
+            }
+        return {"subtypes": subtypes}
 
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<li>{escape_html(line)}</li>" for line in self._lines())
-        return block(f"{self._shown().to_html(border=0)}<ul>{notes}</ul>")
+    @classmethod
+    def _decode(cls, saved: Saved) -> Self:
+        outcomes = {}
+        for name, each in saved["subtypes"].items():
+            models = None if each["models"] is None else Comparison._decode(each["models"])
+            groups, notes = None, list(texts_of(each["notes"]))
+            if each["groups"] is not None:
+                rows = [(texts_of(genes), *numbers) for genes, *numbers in each["groups"]]
+                groups = pd.DataFrame(rows, columns=list(GROUP_COLUMNS)).astype(GROUP_COLUMNS)
+            if models is None and not notes:
+                raise ValueError("a subtype has neither models nor a reason")
+            outcomes[name] = Outcome(
+                check_int("samples", each["samples"], 1), models, groups, notes
+            )
+        return cls(outcomes)
 
 
 class _NoSubtype(TroncoError, KeyError):
     __str__ = TroncoError.__str__
-
-
-@report_of.register
-def _report(study: Study) -> Report:
-    # A subtype of one sample may bear that sample's name.
-    shown = {name: each for name, each in study._outcomes.items() if each.samples > 1}
-    sections = {"Subtypes": html_table(Study(shown).summary.reset_index())}
-    notes = Study(shown)._lines()
-    if len(shown) < len(study._outcomes):
-        lone = counted(len(study._outcomes) - len(shown), "subtype")
-        notes.append(f"Not listed: {lone} of one sample.")
-    for name, outcome in shown.items():
-        if outcome.models is not None:
-            report = report_of(outcome.models)
-            own = dict(report.sections)
-            if report.figure is not None:
-                heading, picture = report.figure
-                own[heading] = picture._anonymous()._repr_html_() + own.get(heading, "")
-            sections |= {f"{name}: {heading}": html for heading, html in own.items()}
-        if outcome.groups is not None:
-            sections[f"{name}: Exclusive groups"] = html_table(outcome.groups)
-    return Report("Study", f"{counted(len(study), 'subtype')} modelled", sections, notes)
-
-
-def _encode(study: Study) -> Saved:
-    subtypes = {}
-    for name, (samples, models, groups, notes) in study._outcomes.items():
-        subtypes[name] = {
-            "samples": samples,
-            "models": None if models is None else encode_comparison(models),
-            "groups": None if groups is None else groups.to_numpy().tolist(),
-            "notes": notes,
-        }
-    return {"subtypes": subtypes}
-
-
-def _decode(saved: Saved) -> Study:
-    outcomes = {}
-    for name, each in saved["subtypes"].items():
-        models = None if each["models"] is None else decode_comparison(each["models"])
-        groups, notes = None, list(texts_of(each["notes"]))
-        if each["groups"] is not None:
-            rows = [(texts_of(genes), *numbers) for genes, *numbers in each["groups"]]
-            groups = pd.DataFrame(rows, columns=list(GROUP_COLUMNS)).astype(GROUP_COLUMNS)
-        if models is None and not notes:
-            raise ValueError("a subtype has neither models nor a reason")
-        outcomes[name] = Outcome(check_int("samples", each["samples"], 1), models, groups, notes)
-    return Study(outcomes)
-
-
-register("pipeline.Study", Study, _encode, _decode)

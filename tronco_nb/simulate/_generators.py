@@ -116,7 +116,7 @@ def sample(
         fitted = fitted_of(source)
         table, own = fitted.table, exact | dict(fitted.error_rates or {})
         count = check_int("samples", samples, 1, MAX_CELLS // len(fitted.nodes.labels))
-        if fitted.fit.hazards is None:
+        if fitted.rates is None:
             drawn = checked_sampler(fitted).with_rates(**own | rates).draw(count, rng)
         else:
             drawn = sampler_of(fitted, **own | rates).draw(count, rng)

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from tronco_nb._analysis.bootstrap.sampling import draw_samples
 from tronco_nb._cohort.cohort import Names
+from tronco_nb._io.result import Report, Result
 from tronco_nb._io.saved.columns import texts_of
-from tronco_nb._io.saved.saved_file import Saved, register
-from tronco_nb._io.writers.graphs import graph_of, graph_with_edges
-from tronco_nb._io.writers.report import Report, html_table, report_of
+from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.writers.graphs import graph_with_edges
+from tronco_nb._io.writers.report import html_table
 from tronco_nb._model.graph_builder import DIRECTIONS, MAX_EDGES
 from tronco_nb._model.method import MAX_NODES
 from tronco_nb._render.cards import Node
@@ -40,7 +41,7 @@ _MAX_GENOTYPES = 2**18
 Logic = Literal["and", "or", "xor"]
 
 
-class Network:
+class Network(Result, saved_as="simulate.Network"):
     """A true progression, to draw cohorts from and to judge methods against.
 
     Parameters
@@ -167,22 +168,57 @@ class Network:
     def _summary(self) -> str:
         return f"{counted(len(self._labels), 'event')} · {counted(len(self._pairs()), 'edge')}"
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Network):
-            return NotImplemented
-        return self.probabilities.equals(other.probabilities)
+    def _identity(self) -> tuple[Any, ...]:
+        return frozenset(self._pairs()), self.probabilities
 
-    def __hash__(self) -> int:
-        return hash(frozenset(self._pairs()))
-
-    def __repr__(self) -> str:
+    def _text(self) -> str:
         return f"Network: {self._summary()}\n{self.probabilities.round(3).to_string(max_rows=40)}"
 
-    def _repr_html_(self) -> str:
+    def _html(self) -> str:
         return self.plot()._repr_html_()
 
-    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        return self.plot()._repr_mimebundle_()
+    def _report(self) -> Report:
+        sections = {"Events": html_table(self.probabilities.reset_index())}
+        if len(self._pairs()) <= MAX_EDGES:
+            sections = {"Network": self.plot()._repr_html_(), **sections}
+        return Report("True network", self._summary(), sections)
+
+    def _graph(self) -> Any:
+        import networkx as nx
+
+        graph: nx.DiGraph[str] = nx.DiGraph()
+        for label, row in self.probabilities.drop(columns="parents").to_dict("index").items():
+            graph.add_node(str(label), **{str(k): v for k, v in row.items() if pd.notna(v)})
+        return graph_with_edges(graph, self.edges)
+
+    def _encode(self) -> Saved:
+        return {
+            "events": self._labels,
+            "parents": self._parents,
+            "probabilities": self._probabilities,
+            "logic": self._logics,
+        }
+
+    @classmethod
+    def _decode(cls, saved: Saved) -> Self:
+        labels = texts_of(saved["events"])
+        parents = [
+            [labels[check_int("A parent", p, 0)] for p in above] for above in saved["parents"]
+        ]
+        network = cls(
+            dict(zip(labels, parents, strict=True)),
+            probabilities=dict(zip(labels, saved["probabilities"], strict=True)),
+            logic=dict(zip(labels, saved["logic"], strict=True)),
+        )
+        # Samples are drawn event by event, so the same seed needs the same order of events.
+        places = [network._labels.index(label) for label in labels]
+        network._parents = [[labels.index(name) for name in sorted(above)] for above in parents]
+        if any(parent >= event for event, above in enumerate(network._parents) for parent in above):
+            raise ValueError("an event comes before its parent")
+        network._labels = list(labels)
+        network._probabilities = [network._probabilities[place] for place in places]
+        network._logics = [network._logics[place] for place in places]
+        return network
 
 
 def _each(option: str, value: Any, labels: list[str], otherwise: Any) -> list[Any]:
@@ -193,52 +229,3 @@ def _each(option: str, value: Any, labels: list[str], otherwise: Any) -> list[An
     if otherwise is None and (lacking := [label for label in labels if label not in value]):
         raise TroncoError(f"{option} lacks {listing(lacking)}. Give one for every event.")
     return [value.get(label, otherwise) for label in labels]
-
-
-@report_of.register
-def _report(network: Network) -> Report:
-    sections = {"Events": html_table(network.probabilities.reset_index())}
-    if len(network._pairs()) <= MAX_EDGES:
-        sections = {"Network": network.plot()._repr_html_(), **sections}
-    return Report("True network", network._summary(), sections)
-
-
-@graph_of.register
-def _graph(network: Network) -> Any:
-    import networkx as nx
-
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    for label, row in network.probabilities.drop(columns="parents").to_dict("index").items():
-        graph.add_node(str(label), **{str(k): v for k, v in row.items() if pd.notna(v)})
-    return graph_with_edges(graph, network.edges)
-
-
-def _encode(network: Network) -> Saved:
-    return {
-        "events": network._labels,
-        "parents": network._parents,
-        "probabilities": network._probabilities,
-        "logic": network._logics,
-    }
-
-
-def _decode(saved: Saved) -> Network:
-    labels = texts_of(saved["events"])
-    parents = [[labels[check_int("A parent", p, 0)] for p in above] for above in saved["parents"]]
-    network = Network(
-        dict(zip(labels, parents, strict=True)),
-        probabilities=dict(zip(labels, saved["probabilities"], strict=True)),
-        logic=dict(zip(labels, saved["logic"], strict=True)),
-    )
-    # Samples are drawn event by event, so the same seed needs the same order of events.
-    places = [network._labels.index(label) for label in labels]
-    network._parents = [[labels.index(name) for name in sorted(above)] for above in parents]
-    if any(parent >= event for event, above in enumerate(network._parents) for parent in above):
-        raise ValueError("an event comes before its parent")
-    network._labels = list(labels)
-    network._probabilities = [network._probabilities[place] for place in places]
-    network._logics = [network._logics[place] for place in places]
-    return network
-
-
-register("simulate.Network", Network, _encode, _decode)

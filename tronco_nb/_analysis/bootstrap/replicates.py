@@ -158,11 +158,7 @@ class _Replicate:
     def _edges(self, nodes: Nodes, context: FitContext) -> Matrix:
         if self.method.refit is None or self.first is None:
             return self.method.fit(nodes, self.settings, context).edges
-        fit = self.method.refit(nodes, self.settings, self.first, context)
-        if self.first.hazards is None:
-            return fit.edges
-        # An effect of the other sign is no support for the model's.
-        return np.asarray(fit.edges & (fit.signs * self.first.hazards.theta[:-1].T >= 0))
+        return self.method.refit(nodes, self.settings, self.first, context).edges
 
 
 class Run:

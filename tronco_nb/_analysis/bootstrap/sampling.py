@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 from tronco_nb._cohort.hypotheses.formula import evaluate
 from tronco_nb._cohort.hypotheses.lifting import Nodes
 from tronco_nb._inference.error_rates import RATES
-from tronco_nb._model.fit import Fit
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._stats.counts import distinct_rows
 from tronco_nb._stats.hazards.histories import sample_genotypes
 from tronco_nb._utils.arrays import Floats, Matrix
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 
 
 def values_of(nodes: Nodes, events: NDArray[Any], node: int) -> Floats:
@@ -119,7 +118,8 @@ def checked_sampler(fitted: Fitted) -> Sampler:
         warn(
             "This takes each event to need all its parents, but some often occur without all their "
             f"parents, and come out too rare: {listing(np.array(nodes.labels)[unlike].tolist())}. "
-            "tn.cbn fits such a network directly."
+            "tn.cbn fits such a network directly.",
+            NoteKind.CAUTION,
         )
     return sampler
 
@@ -145,7 +145,8 @@ def _needs(fitted: Fitted) -> dict[int, list[int]]:
 class HazardSampler:
     """A hazard network's own rates. An event that took no part keeps its frequency."""
 
-    fit: Fit
+    rates: Floats
+    usable: Matrix
     frequencies: Floats
     false_positive_rate: float
     false_negative_rate: float
@@ -154,7 +155,7 @@ class HazardSampler:
         """Return a matrix with the model's nodes as columns."""
         uniform, noise = rng.random((2, samples, len(self.frequencies)))
         true = uniform < self.frequencies
-        true[:, self.fit.usable] = sample_genotypes(self.fit.network, samples, rng)
+        true[:, self.usable] = sample_genotypes(self.rates, samples, rng)
         seen = np.where(true, noise >= self.false_negative_rate, noise < self.false_positive_rate)
         return np.asarray(seen)
 
@@ -164,6 +165,6 @@ AnySampler = Sampler | HazardSampler
 
 def sampler_of(fitted: Fitted, **rates: float) -> AnySampler:
     """Return the sampler of a model's own rates, or else of its graph as a conjunctive network."""
-    if fitted.fit.hazards is None:
+    if fitted.rates is None:
         return Sampler.of(fitted, **rates)
-    return HazardSampler(fitted.fit, fitted.nodes.matrix.mean(axis=0), **rates)
+    return HazardSampler(fitted.rates, fitted.fit.usable, fitted.nodes.matrix.mean(axis=0), **rates)

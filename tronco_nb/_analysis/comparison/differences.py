@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tronco_nb._analysis.comparison.edges import Fits, SignedPair, holders, same_samples
+from tronco_nb._analysis.comparison.edges import SignedPair, holders, same_samples
 from tronco_nb._cohort.hypotheses.formula import evaluate
+from tronco_nb._model.edge_drawing import Fits
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._render.numbers import counted, percent
 from tronco_nb._stats.links import FALSE_DISCOVERY_RATE

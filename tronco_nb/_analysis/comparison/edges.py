@@ -1,4 +1,4 @@
-"""Matching the nodes and edges of several models."""
+"""Matching the nodes, edges and confidences of several models."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
+from tronco_nb._model.edge_drawing import Fits
 from tronco_nb._model.evidence.assessment import Pair
 from tronco_nb._model.fitted import Fitted
-
-Fits = Mapping[str, Fitted]
+from tronco_nb._render.numbers import counted
 
 
 class SignedPair(NamedTuple):
@@ -76,3 +76,31 @@ def same_samples(first: Fitted, second: Fitted) -> bool:
         for table in (one, other)
     )
     return np.array_equal(calls, other_calls)
+
+
+def confidence(fit: Fitted, edge: SignedPair) -> float | None:
+    """Return a model's confidence in an edge, or None if its replicates did not look for it."""
+    run, positions = fit.bootstraps.get(fit.leading_kind or ""), fit.nodes.positions
+    if run is None or edge.source not in positions or edge.target not in positions:
+        return None
+    source, target = positions[edge.source], positions[edge.target]
+    if fit.fit.effect_signs[source, target] * edge.sign < 0:
+        return None
+    return float(run.edges[source, target] / run.replicates)
+
+
+def confidence_source(fits: Fits) -> str:
+    runs = {
+        name: counted(fit.bootstraps[fit.leading_kind].replicates, f"{fit.leading_kind} replicate")
+        for name, fit in fits.items()
+        if fit.leading_kind
+    }
+    same = len(set(runs.values())) == 1
+    parts = {run if same else f"{run} for {name}": None for name, run in runs.items()}
+    return f"confidence is from {', '.join(parts)}" if runs else ""
+
+
+def agreement(fits: Fits) -> str:
+    edges = holders(fits)
+    shared = sum(len(names) == len(fits) for names in edges.values())
+    return f"{len(fits)} models · {counted(len(edges), 'edge')}, {shared:,} in all of them"

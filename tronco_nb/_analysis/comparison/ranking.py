@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tronco_nb._analysis.comparison.edges import Fits, same_samples
+from tronco_nb._analysis.comparison.edges import same_samples
 from tronco_nb._analysis.cross_validation.folds import run_folds
 from tronco_nb._analysis.cross_validation.held_out import standard_error
+from tronco_nb._model.edge_drawing import Fits
 from tronco_nb._utils.errors import TroncoError, joined
 
 BEST, CLOSE, WORSE, NO_GAIN = "best", "close to the best", "worse", "no clear gain"

@@ -1,40 +1,45 @@
 """`compare`: several models in one table and one picture."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from tronco_nb._analysis.comparison import differences, picture, ranking, tables
-from tronco_nb._analysis.comparison.edges import holders, with_distinct_names
+from tronco_nb._analysis.comparison.edges import (
+    agreement,
+    confidence_source,
+    holders,
+    with_distinct_names,
+)
 from tronco_nb._analysis.comparison.tables import key_columns
 from tronco_nb._inference.saved_model import decode_model, encode_model
+from tronco_nb._io.result import Report, Result, lines, picture_and_table, table_text
 from tronco_nb._io.saved.columns import texts_of
-from tronco_nb._io.saved.saved_file import Saved, register
-from tronco_nb._io.writers.graphs import edge_table, graph_of, graph_with_edges
-from tronco_nb._io.writers.report import Report, html_table, report_of, settings_table
+from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.writers.graphs import graph_with_edges
+from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.methods_paragraph import methods_html, methods_paragraph
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._model.view_content import ViewContent, view_content
-from tronco_nb._render.markup import block
 from tronco_nb._render.numbers import counted, percent
 from tronco_nb._render.palette import SERIES
 from tronco_nb._render.picture import Picture
-from tronco_nb._utils.display import show
 from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats, suggestion
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import Note, NoteKind, warn
 from tronco_nb._utils.options import check_text
 from tronco_nb._utils.progress import Progress
 
 _TABLE_KEY = "✓ chosen; in brackets, the confidence of an edge not chosen."
 
 
-class Comparison:
+class Comparison(Result, saved_as="Comparison"):
     """What `compare` returns. In a notebook it shows as a picture above a table."""
 
     __slots__ = ("_differences", "_fits", "_models")
+    _live_view = "_widgets.graph.model_view:ModelView"
 
     def __init__(self, models: Mapping[str, Model]) -> None:
         if not 2 <= len(models) <= len(SERIES):
@@ -158,8 +163,8 @@ class Comparison:
             strongest=strongest,
         )
 
-    def _cautions(self) -> list[str]:
-        return [f"{name}: {note}" for name, fit in self._fits.items() for note in fit.cautions]
+    def _notes(self) -> list[Note]:
+        return [note.about(name) for name, fit in self._fits.items() for note in fit.cautions]
 
     def _display_table(self) -> pd.DataFrame:
         edges = self.edges
@@ -182,36 +187,78 @@ class Comparison:
 
     __iter__ = None  # or Python would try the numbers from 0 as names
 
-    def __eq__(self, other: object) -> bool:
-        return self.models == other.models if isinstance(other, Comparison) else NotImplemented
+    def _identity(self) -> tuple[Any, ...]:
+        return frozenset(self._models), self._models
 
-    def __hash__(self) -> int:
-        return hash(frozenset(self._fits))
+    def _text(self) -> str:
+        heading = " · ".join(filter(None, [agreement(self._fits), confidence_source(self._fits)]))
+        body = table_text(self._display_table()) or listing(self._fits)
+        return lines(f"Comparison: {heading}", differences.headline(self._differences), body)
 
-    def __repr__(self) -> str:
+    def _html(self) -> str:
         table = self._display_table()
-        body = table.to_string(index=False, max_rows=60) if len(table) else listing(self._fits)
-        heading = " · ".join(
-            filter(
-                None,
-                [
-                    picture.agreement(self._fits),
-                    picture.confidence_source(self._fits),
-                ],
-            )
+        keyed = len(table) and any(fit.bootstraps for fit in self._fits.values())
+        key = f"<small>{_TABLE_KEY}</small>" if keyed else ""
+        return picture_and_table(self.plot(), table, below=key)
+
+    def _report(self) -> Report:
+        sections = {
+            "Models": html_table(self.summary.reset_index()),
+            "Edges": f"{html_table(self._display_table())}<p>{_TABLE_KEY}</p>",
+        }
+        for name, model in self.models.items():
+            sections[f"Evidence of {name}"] = html_table(model.evidence)
+            sections[f"Settings of {name}"] = settings_table(model.settings)
+        paragraphs = [f"{name}. {methods_paragraph(fit)}" for name, fit in self._fits.items()]
+        if self._differences is not None:
+            paragraphs.append(differences.METHOD)
+        sections["Methods"] = methods_html(paragraphs)
+        return Report(
+            "Models compared",
+            agreement(self._fits),
+            sections,
+            self._notes(),
+            ("Models", self.plot()),
         )
-        lines = [f"Comparison: {heading}", differences.headline(self._differences), body]
-        return "\n".join(filter(None, [*lines, *self._cautions()]))
 
-    def _repr_html_(self) -> str:
-        table = self._display_table()
-        html = table.to_html(index=False, max_rows=60, border=0) if len(table) else ""
-        if len(table) and any(fit.bootstraps for fit in self._fits.values()):
-            html += f"<small>{_TABLE_KEY}</small>"
-        return block(self.plot()._repr_html_() + html)
+    def _graph(self) -> Any:
+        import networkx as nx
 
-    def _ipython_display_(self) -> None:
-        show(self, "_widgets.graph.model_view:ModelView")
+        graph: nx.DiGraph[str] = nx.DiGraph()
+        for fit in self._fits.values():
+            nodes = Model(fit)._graph().nodes(data=True)
+            graph.add_nodes_from([(label, about) for label, about in nodes if label not in graph])
+        edges = self._edge_table()
+        if "sign" in key_columns(self._fits):
+            # A graph has one edge to a pair. Where the models give it both signs, its sign is 0.
+            for name in self._fits:
+                edges[f"{name} sign"] = edges["sign"].where(edges[name]).astype("Int64")
+            merged = dict.fromkeys(edges.columns[2:], "first") | dict.fromkeys(self._fits, "any")
+            edges = edges.groupby(["source", "target"], as_index=False).agg(
+                merged | {"sign": "sum"}
+            )
+        return graph_with_edges(graph, edges)
+
+    def _edge_table(self) -> pd.DataFrame:
+        table = self.edges
+        for name, fit in self._fits.items():
+            judged = [
+                fit.evidence.edges[edge.pair] if name in names else None
+                for edge, names in holders(self._fits).items()
+            ]
+            table[f"{name} link"] = [edge.link if edge else None for edge in judged]
+            table[f"{name} order"] = [edge.order if edge else None for edge in judged]
+        return table
+
+    def _encode(self) -> Saved:
+        models = [encode_model(model) for model in self._models.values()]
+        return {"names": list(self._models), "models": models}
+
+    @classmethod
+    def _decode(cls, saved: Saved) -> Self:
+        names = texts_of(saved["names"])
+        refuse_repeats("model names", names, "")
+        return cls(dict(zip(names, map(decode_model, saved["models"]), strict=True)))
 
 
 def _cell(chosen: bool, confidence: float) -> str:
@@ -226,73 +273,6 @@ def _view(comparison: Comparison) -> ViewContent:
     return ViewContent(
         models, comparison.plot, table=comparison._display_table, table_key=_TABLE_KEY
     )
-
-
-@report_of.register
-def _report(comparison: Comparison) -> Report:
-    sections = {
-        "Models": html_table(comparison.summary.reset_index()),
-        "Edges": f"{html_table(comparison._display_table())}<p>{_TABLE_KEY}</p>",
-    }
-    for name, model in comparison.models.items():
-        sections[f"Evidence of {name}"] = html_table(model.evidence)
-        sections[f"Settings of {name}"] = settings_table(model.settings)
-    paragraphs = [f"{name}. {methods_paragraph(fit)}" for name, fit in comparison._fits.items()]
-    if comparison._differences is not None:
-        paragraphs.append(differences.METHOD)
-    sections["Methods"] = methods_html(paragraphs)
-    return Report(
-        "Models compared",
-        picture.agreement(comparison._fits),
-        sections,
-        comparison._cautions(),
-        ("Models", comparison.plot()),
-    )
-
-
-@graph_of.register
-def _graph(comparison: Comparison) -> Any:
-    import networkx as nx
-
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    for fit in comparison._fits.values():
-        nodes = graph_of(Model(fit)).nodes(data=True)
-        graph.add_nodes_from([(label, about) for label, about in nodes if label not in graph])
-    edges = _edge_table(comparison)
-    if "sign" in key_columns(comparison._fits):
-        # A graph has one edge to a pair. Where the models give it both signs, its own sign is 0.
-        for name in comparison._fits:
-            edges[f"{name} sign"] = edges["sign"].where(edges[name]).astype("Int64")
-        merged = dict.fromkeys(edges.columns[2:], "first") | dict.fromkeys(comparison._fits, "any")
-        edges = edges.groupby(["source", "target"], as_index=False).agg(merged | {"sign": "sum"})
-    return graph_with_edges(graph, edges)
-
-
-@edge_table.register
-def _edge_table(comparison: Comparison) -> pd.DataFrame:
-    table = comparison.edges
-    for name, fit in comparison._fits.items():
-        judged = [
-            fit.evidence.edges[edge.pair] if name in names else None
-            for edge, names in holders(comparison._fits).items()
-        ]
-        table[f"{name} link"] = [edge.link if edge else None for edge in judged]
-        table[f"{name} order"] = [edge.order if edge else None for edge in judged]
-    return table
-
-
-def encode_comparison(comparison: Comparison) -> Saved:
-    models = comparison.models
-    return {"names": list(models), "models": [encode_model(model) for model in models.values()]}
-
-
-def decode_comparison(saved: Saved) -> Comparison:
-    names = texts_of(saved["names"])
-    refuse_repeats("model names", names, "")
-    return Comparison(dict(zip(names, map(decode_model, saved["models"]), strict=True)))
-
-
-register("Comparison", Comparison, encode_comparison, decode_comparison)
 
 
 def compare(*models: Model | Mapping[str, Model] | Iterable[Model], **named: Model) -> Comparison:
@@ -323,7 +303,10 @@ def compare(*models: Model | Mapping[str, Model] | Iterable[Model], **named: Mod
     refuse_repeats("model names", names, "Name each model once.")
     kinds = sorted({fit.leading_kind for fit in fits if fit.leading_kind})
     if len(kinds) > 1:
-        warn(f"Confidences from different bootstraps do not compare: {listing(kinds)}.")
+        warn(
+            f"Confidences from different bootstraps do not compare: {listing(kinds)}.",
+            NoteKind.CAUTION,
+        )
     return Comparison(dict(zip(names, map(Model, fits), strict=True)))
 
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tronco_nb._analysis.comparison import picture
 from tronco_nb._analysis.comparison.differences import Differences
-from tronco_nb._analysis.comparison.edges import Fits, holders
+from tronco_nb._analysis.comparison.edges import confidence, holders
+from tronco_nb._model.edge_drawing import Fits
 
 
 def key_columns(fits: Fits) -> list[str]:
     """Return the columns that tell one edge from another."""
-    signed = any(fit.fit.hazards is not None for fit in fits.values())
+    signed = any(fit.method.arrows.signed for fit in fits.values())
     return ["source", "target", "sign"] if signed else ["source", "target"]
 
 
@@ -28,7 +28,7 @@ def edges(fits: Fits, judged: Differences | None) -> pd.DataFrame:
     for name, fit in fits.items():
         columns[name] = np.array([name in names for names in held.values()], dtype=bool)
         if fit.bootstraps:
-            values = [picture.confidence(fit, edge) for edge in held]
+            values = [confidence(fit, edge) for edge in held]
             columns[f"{name} confidence"] = np.array(values, dtype=float)
     if judged is not None:
         found = [judged[edge] for edge in held]

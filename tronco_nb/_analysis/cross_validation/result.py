@@ -1,14 +1,15 @@
 """How well a model predicts patients that it was not inferred from."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from tronco_nb._analysis.cross_validation.folds import run_folds, scored_events
+from tronco_nb._io.result import Report, Result, table_text
 from tronco_nb._io.saved.columns import texts_of
-from tronco_nb._io.saved.saved_file import Saved, register
-from tronco_nb._io.writers.report import Report, html_table, report_of, settings_table
+from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._render.markup import block, escape_html
 from tronco_nb._utils.arrays import Floats, Index
@@ -67,7 +68,7 @@ def cross_validate(
     return CrossValidation(np.array([fold.sums for fold in done]), sizes, labels, totals)
 
 
-class CrossValidation:
+class CrossValidation(Result, saved_as="CrossValidation"):
     """What `cross_validate` returns. A loss is minus the log-likelihood per held-out sample."""
 
     __slots__ = ("_labels", "_sizes", "_sums", "_totals")
@@ -127,58 +128,39 @@ class CrossValidation:
             return heading
         return f"{heading} That is by the method's own likelihood; the table judges only its edges."
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, CrossValidation):
-            return NotImplemented
-        return (
-            self._labels == other._labels
-            and np.array_equal(self._sizes, other._sizes)
-            and np.array_equal(self._sums, other._sums)
-            and self.folds.equals(other.folds)
-        )
+    def _text(self) -> str:
+        return f"{self._heading()}\n{table_text(self.events.round(3), index=True)}"
 
-    def __hash__(self) -> int:
-        return hash((*self._labels, *self._sizes.tolist()))
-
-    def __repr__(self) -> str:
-        return f"{self._heading()}\n{self.events.round(3).to_string(max_rows=60)}"
-
-    def _repr_html_(self) -> str:
+    def _html(self) -> str:
         table = self.events.to_html(max_rows=60, border=0, float_format="{:.3f}".format)
         return block(f"<p>{escape_html(self._heading())}</p>{table}")
 
+    def _report(self) -> Report:
+        sections = {
+            "Events": html_table(self.events.reset_index()),
+            "Folds": html_table(self.folds.reset_index()),
+            "Settings": settings_table({"folds": len(self._sizes)}),
+        }
+        return Report("Cross-validation", self._heading(), sections)
 
-@report_of.register
-def _report(result: CrossValidation) -> Report:
-    sections = {
-        "Events": html_table(result.events.reset_index()),
-        "Folds": html_table(result.folds.reset_index()),
-        "Settings": settings_table({"folds": len(result._sizes)}),
-    }
-    return Report("Cross-validation", result._heading(), sections)
+    def _encode(self) -> Saved:
+        return {
+            "events": self._labels,
+            "fold_sizes": self._sizes.tolist(),
+            "sums": self._sums.tolist(),
+            "totals": None if self._totals is None else self._totals.tolist(),
+        }
 
-
-def _encode(result: CrossValidation) -> Saved:
-    return {
-        "events": result._labels,
-        "fold_sizes": result._sizes.tolist(),
-        "sums": result._sums.tolist(),
-        "totals": None if result._totals is None else result._totals.tolist(),
-    }
-
-
-def _decode(saved: Saved) -> CrossValidation:
-    labels = list(texts_of(saved["events"]))
-    sizes = np.array([check_int("A fold's size", size, 1) for size in saved["fold_sizes"]])
-    check_int("The number of folds", len(sizes), 2)
-    sums = np.array(saved["sums"], dtype=float).reshape(len(sizes), len(labels), len(_MEASURES))
-    totals = saved.get("totals")
-    if totals is not None:
-        totals = np.array(totals, dtype=float).reshape(len(sizes))
-    losses = sums if totals is None else np.append(sums, totals)
-    if not (np.isfinite(losses) & (losses >= 0)).all():
-        raise ValueError("a loss is negative or no number")
-    return CrossValidation(sums, sizes, labels, totals)
-
-
-register("CrossValidation", CrossValidation, _encode, _decode)
+    @classmethod
+    def _decode(cls, saved: Saved) -> Self:
+        labels = list(texts_of(saved["events"]))
+        sizes = np.array([check_int("A fold's size", size, 1) for size in saved["fold_sizes"]])
+        check_int("The number of folds", len(sizes), 2)
+        sums = np.array(saved["sums"], dtype=float).reshape(len(sizes), len(labels), len(_MEASURES))
+        totals = saved.get("totals")
+        if totals is not None:
+            totals = np.array(totals, dtype=float).reshape(len(sizes))
+        losses = sums if totals is None else np.append(sums, totals)
+        if not (np.isfinite(losses) & (losses >= 0)).all():
+            raise ValueError("a loss is negative or no number")
+        return cls(sums, sizes, labels, totals)

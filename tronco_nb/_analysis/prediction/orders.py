@@ -18,7 +18,7 @@ from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._stats.hazards.histories import likeliest_orders
 from tronco_nb._stats.hazards.lattice import TooManyStatesError
 from tronco_nb._utils.errors import TroncoError, listing, suggestion
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 from tronco_nb._utils.options import check_int, check_mapping, check_names
 
 MAX_GENOTYPES = 20_000
@@ -110,7 +110,7 @@ def likely_orders(
 
 
 def _histories(fitted: Fitted, present: Genotype, top: int) -> Orders:
-    if fitted.fit.hazards is None:
+    if fitted.rates is None:
         raise TroncoError(
             f"A tumour's history needs a rate for every step, and {fitted.method_name} rules some "
             "steps out. Use tn.mhn(cohort)."
@@ -118,10 +118,13 @@ def _histories(fitted: Fitted, present: Genotype, top: int) -> Orders:
     events = np.flatnonzero(fitted.fit.usable).tolist()
     aside = sorted(fitted.nodes.labels[event] for event in present.difference(events))
     if aside:
-        warn(f"Left out of the history, having taken no part in the model: {listing(aside)}.")
+        warn(
+            f"Left out of the history, having taken no part in the model: {listing(aside)}.",
+            NoteKind.LEFT_OUT,
+        )
     genotype = np.array([event in present for event in events])
     try:
-        orders = likeliest_orders(fitted.fit.network, genotype, top)
+        orders = likeliest_orders(fitted.rates, genotype, top)
     except TooManyStatesError as error:
         most = error.limit.bit_length() - 1
         raise TroncoError(f"A history may have {most} events, not {genotype.sum()}.") from None

@@ -12,26 +12,26 @@ from tronco_nb._stats.counts import joint_counts
 from tronco_nb._stats.hazards.histories import next_log_rates
 from tronco_nb._utils.arrays import Floats
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 
 Genotype = frozenset[int]
 
 
 def rates_of(fitted: Fitted) -> "HazardRates | ConjunctiveRates":
     """Return the model's rates, or refuse a model that knows nothing of time."""
-    if not fitted.method.predicts:
+    if not fitted.method.arrows.mean_time:
         raise TroncoError(
             f"The arrows of {fitted.method_name} need not point forward in time, so they "
             "predict no order. Use capri, caprese or cbn, or mhn."
         )
-    return ConjunctiveRates(fitted) if fitted.fit.hazards is None else HazardRates(fitted)
+    return ConjunctiveRates(fitted) if fitted.rates is None else HazardRates(fitted, fitted.rates)
 
 
 class HazardRates:
     """A hazard network's rates, with all its effects and not only those drawn as edges."""
 
-    def __init__(self, fitted: Fitted) -> None:
-        self._parents, self._theta = fitted.parents, fitted.fit.network
+    def __init__(self, fitted: Fitted, theta: Floats) -> None:
+        self._parents, self._theta = fitted.parents, theta
         self._events: list[int] = np.flatnonzero(fitted.fit.usable).tolist()
 
     def _log_rates(self, present: Genotype) -> Floats:
@@ -69,7 +69,7 @@ class ConjunctiveRates:
         self._probabilities = {
             event: chance for event, _, chance in self._sampler.steps if fitted.fit.usable[event]
         }
-        self._rivals = rivals_of(fitted)
+        self._rivals = _rivals_of(fitted)
         self._rates = {
             event: self._rate(fitted, event)
             for event, probability in self._probabilities.items()
@@ -116,7 +116,7 @@ class ConjunctiveRates:
 
     def warn_of(self, pairs: Iterable[tuple[int, int]]) -> None:
         """Warn of predicted pairs whose exclusivity these rates ignore."""
-        warn_of_exclusive_pairs(self._fitted, self._sampler, pairs)
+        _warn_of_exclusive_pairs(self._fitted, self._sampler, pairs)
 
     def _patterns(self, present: Genotype) -> Iterable[int]:
         nodes = self._sampler.nodes
@@ -129,7 +129,7 @@ class ConjunctiveRates:
 _DRAWS = 5000
 
 
-def rivals_of(fitted: Fitted) -> dict[int, set[int]]:
+def _rivals_of(fitted: Fitted) -> dict[int, set[int]]:
     """Return, for each event, those that rule it out.
 
     They stand on another side of an ``xor`` of which no sample has two sides.
@@ -160,7 +160,7 @@ def _exclusive_choices(formula: Formula) -> Iterator[Operation]:
             yield from _exclusive_choices(operand)
 
 
-def warn_of_exclusive_pairs(
+def _warn_of_exclusive_pairs(
     fitted: Fitted, sampler: Sampler, pairs: Iterable[tuple[int, int]]
 ) -> None:
     """Warn of predicted pairs that the cohort has far more seldom than the model expects."""
@@ -175,5 +175,6 @@ def warn_of_exclusive_pairs(
     if named:
         warn(
             f"This ignores the exclusivity of {listing(named)}, which the cohort seldom or never "
-            "has together. Only an xor hypothesis that no sample breaks is honoured."
+            "has together. Only an xor hypothesis that no sample breaks is honoured.",
+            NoteKind.CAUTION,
         )

@@ -105,7 +105,7 @@ def _selected(there: Fitted, a: int, b: int, sign: int) -> bool:
 
 def _holds(there: Fitted, a: int, b: int, sign: int) -> bool:
     """Say whether an edge holds prima facie. An effect on a rate needs no order of frequency."""
-    if there.fit.hazards is None:
+    if not there.method.arrows.signed:
         return bool(there.prima_facie[a, b])
     excess = there.joint[a, b] * there.samples - there.joint[a, a] * there.joint[b, b]
     return bool(sign * excess > 0)

@@ -19,7 +19,7 @@ from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.context import fit_context
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import Note, NoteKind, caution, warn
 from tronco_nb._utils.progress import Progress
 
 Result_co = TypeVar("Result_co", covariant=True)
@@ -93,21 +93,25 @@ def validate(model: Model, cohort: Cohort | Reference[Any], *, progress: Progres
     notes = list(context.notes)
     if spellings:
         pairs = ", ".join(f"{theirs} for {ours}" for theirs, ours in spellings.items())
-        notes.append(f"This cohort has other symbols for the same genes: {pairs}.")
+        notes.append(Note(f"This cohort has other symbols for the same genes: {pairs}."))
     both = shared_samples(fitted.table, table)
     if both:
         # The note goes into reports, which name no sample.
         start = f"The model was inferred from {len(both):,} of these samples"
-        warn(f"{start} ({listing(both, 3)}), so this is not an independent test.")
-        notes.append(f"{start}, so this is not an independent test.")
+        warn(caution(f"{start} ({listing(both, 3)}), so this is not an independent test."))
+        notes.append(caution(f"{start}, so this is not an independent test."))
     elif np.array_equal(nodes.matrix, fitted.nodes.matrix):
         notes.append(
-            "These are the very calls that the model was inferred from, so this tests nothing."
+            caution(
+                "These are the very calls that the model was inferred from, so this tests nothing."
+            )
         )
         warn(notes[-1])
     lacking = [label for label in fitted.table.labels if label not in table.by_label]
     if lacking:
-        notes.append(f"Not in this cohort, and so taken as never altered: {listing(lacking)}.")
+        notes.append(
+            caution(f"Not in this cohort, and so taken as never altered: {listing(lacking)}.")
+        )
     there = Fitted(
         table, fitted.hypotheses, nodes, fitted.method, fitted.settings, fit, notes=tuple(notes)
     )
@@ -121,7 +125,8 @@ def _with_win_counts(fitted: Fitted, table: EventTable, nodes: Nodes) -> Nodes:
         return nodes.over(nodes.matrix, wins.counts())
     warn(
         "This cohort has no fractions, so the clonality clock read those of the model's own "
-        "patients. The links are tested here, but not their directions."
+        "patients. The links are tested here, but not their directions.",
+        NoteKind.CAUTION,
     )
     return nodes.over(nodes.matrix, fitted.nodes.win_counts)
 
@@ -136,7 +141,8 @@ def _warn_of_lacking_events(fitted: Fitted, table: EventTable) -> None:
             if lacking and linked[node]:
                 warn(
                     f"The cohort has no data on {listing(lacking)}, whose absence "
-                    f"{fitted.nodes.labels[node]!r} asks for, so {outcome}."
+                    f"{fitted.nodes.labels[node]!r} asks for, so {outcome}.",
+                    NoteKind.CAUTION,
                 )
                 break
 

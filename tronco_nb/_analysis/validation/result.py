@@ -1,8 +1,8 @@
 """How a model fared in an independent cohort."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -16,22 +16,22 @@ from tronco_nb._inference.saved_model import (
     encode_fitted,
     encode_model,
 )
+from tronco_nb._io.result import Report, Result, lines, picture_and_table, table_text
 from tronco_nb._io.saved.saved_cohort import decode_table, encode_table
-from tronco_nb._io.saved.saved_file import Saved, register
-from tronco_nb._io.writers.graphs import graph_of, graph_with_edges
-from tronco_nb._io.writers.report import Report, html_table, report_of, settings_table
+from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._model import model_picture
+from tronco_nb._model.edge_drawing import Mark, Marks, best_first
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._model.view_content import ViewContent, view_content
 from tronco_nb._render.graph import Edge
-from tronco_nb._render.markup import block
 from tronco_nb._render.numbers import counted, p_value
 from tronco_nb._render.palette import BLUE, FAINT, GREEN, RED
 from tronco_nb._render.picture import Picture
 from tronco_nb._utils.arrays import Floats
 from tronco_nb._utils.context import FitContext
-from tronco_nb._utils.display import show
+from tronco_nb._utils.notes import Note
 
 _STYLES = {
     "selected": Edge(0, 0, color=GREEN),
@@ -41,19 +41,20 @@ _STYLES = {
 }
 
 
-class Validation:
+class Validation(Result, saved_as="Validation"):
     """What `validate` returns. In a notebook it shows as the model, with each edge marked."""
 
-    __slots__ = ("_fitted", "_known_losses", "_there")
+    __slots__ = ("_fitted", "_known_losses", "_validation_fit")
+    _live_view = "_widgets.graph.model_view:ModelView"
 
-    def __init__(self, fitted: Fitted, there: Fitted) -> None:
-        self._fitted, self._there = fitted, there
+    def __init__(self, fitted: Fitted, validation_fit: Fitted) -> None:
+        self._fitted, self._validation_fit = fitted, validation_fit
         self._known_losses: Floats | None = None
 
     def _losses(self) -> Floats:
         if self._known_losses is None:
             fitted, context = self._fitted, FitContext(np.random.default_rng(0))
-            asked, scored = self._there.nodes.matrix, scored_events(fitted)
+            asked, scored = self._validation_fit.nodes.matrix, scored_events(fitted)
             self._known_losses = sample_losses(
                 fitted.method, fitted.fit, fitted.nodes, asked, scored, context
             )
@@ -78,7 +79,7 @@ class Validation:
             f"The loss there is {self.loss:.3f} per sample, against {self.baseline_loss:.3f} with "
             "no edges. Lower is better"
         )
-        if self._there.samples < 2:
+        if self._validation_fit.samples < 2:
             return f"{sentence}."
         own, baseline = self._losses()
         spread = standard_error(own - baseline)
@@ -88,11 +89,6 @@ class Validation:
     def model(self) -> Model:
         """The model that was tested."""
         return Model(self._fitted)
-
-    @property
-    def notes(self) -> list[str]:
-        """What limits the test, such as patients that both cohorts have."""
-        return list(self._there.notes)
 
     @property
     def edges(self) -> pd.DataFrame:
@@ -108,7 +104,7 @@ class Validation:
             ``p_overlap`` too. An inhibiting edge holds prima facie if its ends share fewer samples
             than chance would give, and is selected only with the same sign.
         """
-        return retested_edges(self._fitted, self._there)
+        return retested_edges(self._fitted, self._validation_fit)
 
     def plot(
         self,
@@ -126,19 +122,19 @@ class Validation:
         strongest: int | None = model_picture.STRONGEST,
     ) -> Picture:
         """Draw the model, each edge in its status's colour and dashes. Options as `Model.plot`."""
-        name = self._there.table.title or "the other cohort"
-        marks = model_picture.Marks(
-            "In validation",
-            _STYLES,
-            {
-                (row["source"], row["target"]): row["status"]
-                for row in self.edges.to_dict("records")
-            },
-            f"Validated in {name} ({counted(self._there.samples, 'sample')}): {self._tally()}. "
-            + " ".join(["The counts and labels drawn are the model's own.", *self.notes]),
-        )
+        name = self._validation_fit.table.title or "the other cohort"
+        size = counted(self._validation_fit.samples, "sample")
+        statuses = self.edges.set_index(["source", "target"])["status"]
+        marks = [Mark(pair, _STYLES[statuses[pair]]) for pair in best_first(self._fitted)]
+        sentences = [
+            f"Validated in {name} ({size}): {self._tally()}.",
+            "The counts and labels drawn are the model's own.",
+            *self.notes,
+        ]
         return model_picture.picture(
             self._fitted,
+            Marks(marks, "In validation", _STYLES),
+            " ".join(sentences),
             labels=labels,
             expand=expand,
             isolated=isolated,
@@ -150,7 +146,6 @@ class Validation:
             evidence=evidence,
             supported_only=supported_only,
             strongest=strongest,
-            marks=marks,
         )
 
     def _tally(self) -> str:
@@ -166,76 +161,55 @@ class Validation:
         return pd.DataFrame(columns | {"reason": edges["reason"]})
 
     def _heading(self) -> str:
-        return f"Validation in {counted(self._there.samples, 'sample')}: {self._tally()}"
+        return f"Validation in {counted(self._validation_fit.samples, 'sample')}: {self._tally()}"
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Validation):
-            return NotImplemented
-        return (
-            self.model == other.model
-            and self._there.table.equals(other._there.table)
-            and np.array_equal(self._there.fit.status, other._there.fit.status)
-        )
+    def _notes(self) -> Sequence[Note]:
+        return self._validation_fit.notes
 
-    def __hash__(self) -> int:
-        return hash((self.model, self._there.fit.status.tobytes()))
+    def _identity(self) -> tuple[Any, ...]:
+        return self.model, self._validation_fit.table, self._validation_fit.fit.status
 
-    def __repr__(self) -> str:
-        table, lines = self._display_table(), [self._heading()]
-        if len(table):
-            lines.append(table.to_string(index=False, max_rows=60))
-        return "\n".join([*lines, self._prediction(), *self.notes])
+    def _text(self) -> str:
+        return lines(self._heading(), table_text(self._display_table()), self._prediction())
 
-    def _repr_html_(self) -> str:
-        table = self._display_table()
-        html = table.to_html(index=False, max_rows=60, border=0) if len(table) else ""
-        return block(self.plot()._repr_html_() + f"<p>{self._prediction()}</p>" + html)
+    def _html(self) -> str:
+        prediction = f"<p>{self._prediction()}</p>"
+        return picture_and_table(self.plot(), self._display_table(), below=prediction)
 
-    def _ipython_display_(self) -> None:
-        show(self, "_widgets.graph.model_view:ModelView")
+    def _report(self) -> Report:
+        sections = {
+            "Model": self.plot()._repr_html_(),
+            "Edges in the other cohort": html_table(self.edges),
+            "Prediction": f"<p>{self._prediction()}</p>",
+            "Settings": settings_table(self.model.settings),
+        }
+        title = self._fitted.table.title or "Progression model"
+        notes = [*self.notes, *self._fitted.cautions]
+        return Report(title, self._heading(), sections, notes)
+
+    def _graph(self) -> Any:
+        return self.model._graph_with(self.edges)
+
+    def _encode(self) -> Saved:
+        there = self._validation_fit
+        return {
+            **encode_model(self.model),
+            "other_cohort": encode_table(there.table),
+            "other_fit": encode_fitted(there),
+        }
+
+    @classmethod
+    def _decode(cls, saved: Saved) -> Self:
+        fitted, table = fitted_of(decode_model(saved)), decode_table(saved["other_cohort"])
+        # The other fit has the model's nodes, some of which its own cohort may lack.
+        there = decode_fitted(fitted.table, saved["other_fit"])
+        if there.nodes.labels != fitted.nodes.labels or not set(table.labels) <= {
+            *there.nodes.labels
+        }:
+            raise ValueError("the other cohort does not fit the model")
+        return cls(fitted, replace(there, table=table, nodes=nodes_in(fitted.nodes, table)))
 
 
 @view_content.register
 def _view(validation: Validation) -> ViewContent:
     return ViewContent({"": validation.model}, validation.plot, table=validation._display_table)
-
-
-@report_of.register
-def _report(validation: Validation) -> Report:
-    sections = {
-        "Model": validation.plot()._repr_html_(),
-        "Edges in the other cohort": html_table(validation.edges),
-        "Prediction": f"<p>{validation._prediction()}</p>",
-        "Settings": settings_table(validation.model.settings),
-    }
-    title = validation._fitted.table.title or "Progression model"
-    notes = [*validation.notes, *validation._fitted.cautions]
-    return Report(title, validation._heading(), sections, notes)
-
-
-@graph_of.register
-def _graph(validation: Validation) -> Any:
-    graph = graph_of(validation.model)
-    graph.clear_edges()
-    return graph_with_edges(graph, validation.edges)
-
-
-def _encode(validation: Validation) -> Saved:
-    there = validation._there
-    return {
-        **encode_model(validation.model),
-        "other_cohort": encode_table(there.table),
-        "other_fit": encode_fitted(there),
-    }
-
-
-def _decode(saved: Saved) -> Validation:
-    fitted, table = fitted_of(decode_model(saved)), decode_table(saved["other_cohort"])
-    # The other fit has the model's nodes, some of which its own cohort may lack.
-    there = decode_fitted(fitted.table, saved["other_fit"])
-    if there.nodes.labels != fitted.nodes.labels or not set(table.labels) <= {*there.nodes.labels}:
-        raise ValueError("the other cohort does not fit the model")
-    return Validation(fitted, replace(there, table=table, nodes=nodes_in(fitted.nodes, table)))
-
-
-register("Validation", Validation, _encode, _decode)

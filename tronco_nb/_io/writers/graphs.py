@@ -3,13 +3,13 @@
 import json
 import re
 from collections.abc import Mapping
-from functools import singledispatch
 from typing import Any
 from xml.etree import ElementTree
 
 import pandas as pd
 
 from tronco_nb._cohort.cohort import Cohort
+from tronco_nb._io.result import Result
 from tronco_nb._io.writers.tables import DELIMITERS, delimited
 from tronco_nb._render.markup import legal
 from tronco_nb._render.numbers import percent
@@ -19,24 +19,6 @@ from tronco_nb._utils.files import FilePath, target_of, write_whole
 ENDINGS = (".graphml", ".cyjs", ".json", ".dot", ".gv", *DELIMITERS)
 
 _DOT_KEYWORDS = ("node", "edge", "graph", "digraph", "subgraph", "strict")
-
-
-@singledispatch
-def graph_of(value: object) -> Any:
-    """Return a value as a networkx graph to export. Each type that has ``.edges`` registers one."""
-    advice = " Infer one first, as in tn.capri(cohort)." if isinstance(value, Cohort) else ""
-    if isinstance(value, Mapping):
-        advice = " Write its graphs one by one, as in tn.write_graph(study[subtype], path)."
-    raise TroncoError(
-        f"Expected a Model, not a {type(value).__name__}, which is not one graph.{advice}"
-    )
-
-
-@singledispatch
-def edge_table(value: Any) -> pd.DataFrame:
-    """Return the table of edges to export. A type registers one if it has more than ``.edges``."""
-    edges: pd.DataFrame = value.edges
-    return edges
 
 
 def write_graph(model: object, path: FilePath) -> None:
@@ -50,10 +32,13 @@ def write_graph(model: object, path: FilePath) -> None:
     write_whole(target, graph_bytes(model, target.suffix.lower()))
 
 
-def graph_bytes(model: Any, ending: str) -> bytes:
-    graph = graph_of(model)
+def graph_bytes(model: object, ending: str) -> bytes:
+    if not isinstance(model, Result):
+        advice = " Infer one first, as in tn.capri(cohort)." if isinstance(model, Cohort) else ""
+        raise TroncoError(f"Expected a Model, not a {type(model).__name__}.{advice}")
+    graph = model._graph()
     if ending in DELIMITERS:
-        edges = edge_table(model)
+        edges = model._edge_table()
         rows = [
             ["" if pd.isna(cell) else cell for cell in row] for row in edges.to_numpy().tolist()
         ]

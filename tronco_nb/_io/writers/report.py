@@ -1,13 +1,12 @@
 """One HTML page that holds a result. Each type of result says what goes on it."""
 
-from collections.abc import Mapping, Sequence
-from functools import singledispatch
+from collections.abc import Mapping
 from importlib.metadata import version
-from typing import NamedTuple
 
 import pandas as pd
 
 from tronco_nb._cohort.cohort import Cohort
+from tronco_nb._io.result import Report, Result
 from tronco_nb._render.markup import escape_html
 from tronco_nb._render.picture import Picture
 from tronco_nb._utils.errors import TroncoError
@@ -29,22 +28,10 @@ th, td { padding: 3px 14px 3px 0; border-bottom: 1px solid #8885; text-align: le
 """
 
 
-class Report(NamedTuple):
-    title: str
-    subtitle: str
-    sections: Mapping[str, str]
-    """From each heading, as text, to the HTML below it."""
-    notes: Sequence[str] = ()
-    """Warnings, as text. They stand at the top."""
-    figure: tuple[str, Picture] | None = None
-    """The main picture, with the heading of the section that it opens."""
-    oncoprint: Picture | None = None
-    """It opens the section "Data"."""
-
-
-@singledispatch
 def report_of(value: object) -> Report:
-    """Return what a value's report holds. Each type of result registers its own."""
+    """Return what a result's report holds, or refuse anything else."""
+    if isinstance(value, Result):
+        return value._report()
     advice = " Infer a model first, as in tn.capri(cohort)." if isinstance(value, Cohort) else ""
     raise TroncoError(f"Expected a Model or another result, not a {type(value).__name__}.{advice}")
 

@@ -61,7 +61,7 @@ def _statistics(fitted: Fitted, a: int, b: int) -> list[ui.Child]:
         )
         if kind == fitted.leading_kind:
             rows.append(["The other way round", percent(backward)])
-        if kind == fitted.leading_kind and fitted.fit.hazards is None:
+        if kind == fitted.leading_kind and not fitted.method.arrows.signed:
             rows.append(["In either direction", percent(min(forward + backward, 1))])
     rows = rows or [["Confidence", "not bootstrapped"]]
     rows.append(["Overlap p, uncorrected", p_value(edge["p_overlap"])])
@@ -70,10 +70,10 @@ def _statistics(fitted: Fitted, a: int, b: int) -> list[ui.Child]:
         rows.append(["Temporal priority p*", p_value(edge["p_temporal"])])
     if tested:
         rows.append(["Probability raising p*", p_value(edge["p_raising"])])
-    if fitted.fit.hazards is None:
+    if "rate_ratio" not in edge:
         rows.append(["Weight", f"{edge['weight']:.3g}"])
     else:
-        ratios = np.exp(fitted.fit.hazards.theta[[b, a], [a, b]])
+        ratios = edge["rate_ratio"], np.exp(fitted.weights([b], a)[0])
         rows.insert(0, [f"Rate of {edge['target']}", f"×{ratio_text(ratios[0])}"])
         rows.insert(1, [f"Rate of {edge['source']}, in return", f"×{ratio_text(ratios[1])}"])
     few = f"This edge rests on {counted(int(edge['joint_count']), 'sample')}."

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from tronco_nb._model.edge_labels import default_labels
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.model import fitted_of
-from tronco_nb._model.model_picture import default_labels, labelled_edges
+from tronco_nb._model.model_tables import labelled_edges
 from tronco_nb._model.view_content import ViewContent, view_content
 from tronco_nb._render.arrangement import unlinked_words
 from tronco_nb._render.graph import Graph
@@ -172,12 +173,10 @@ class GraphPane(Controller):
 
     @property
     def _has_rates(self) -> bool:
-        return any(fitted.fit.hazards is not None for fitted in self._fits.values())
+        return any(fitted.method.arrows.signed for fitted in self._fits.values())
 
     def _usual_labels(self) -> list[str]:
-        if len(self._fits) == 1:
-            return default_labels(*self._fits.values())
-        return [column for column in ("confidence", "joint_count") if column in self._known]
+        return default_labels(self._fits.values())
 
     def _themed(self, change: Any) -> None:
         with self._view_lock.lock:

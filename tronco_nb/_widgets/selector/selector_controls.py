@@ -53,9 +53,11 @@ class SelectorControls:
             self._scope, self._frequency = scope, by_frequency(table_of(scope))
             self._frequency |= {g: 0.0 for g in self._table.by_gene if g not in self._frequency}
 
-    def found(self, selected: EventTable | None, genes: Sequence[str], remarks: list[str]) -> None:
+    def found(
+        self, selected: EventTable | None, genes: Sequence[str], remarks: Sequence[str]
+    ) -> None:
         """Take note of what the choices gave; with nothing selected, `remarks` says why."""
-        self._selected, self._genes, self._remarks = selected, set(genes), remarks
+        self._selected, self._genes, self._remarks = selected, set(genes), list(remarks)
         self._constant: list[str] = []
         self._identical: list[list[str]] = []
         if selected is not None:

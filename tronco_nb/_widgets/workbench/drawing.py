@@ -1,6 +1,5 @@
 """Laying out a workbench's panels, and filling them from its state."""
 
-import re
 from contextlib import suppress
 
 from tronco_nb._cohort.cohort import Cohort, table_of
@@ -9,12 +8,11 @@ from tronco_nb._model.model import fitted_of
 from tronco_nb._model.model_picture import summary
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import NoteKind, without
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.frontend import box
 from tronco_nb._widgets.workbench import workbench_controls as view
 from tronco_nb._widgets.workbench.keeping import Keeping
-
-_UNMEASURED = re.compile(r"Left out \S+ of \S+ samples, which were not measured")
 
 
 class Drawing(Keeping):
@@ -107,7 +105,7 @@ class Drawing(Keeping):
         # Unmeasured samples and events set aside are left to the selector, which has a remedy.
         cautions = []
         for name, model in self._models.items():
-            notes = [note for note in fitted_of(model).cautions if not _UNMEASURED.match(note)]
+            notes: list[str] = [*without(fitted_of(model).cautions, NoteKind.UNMEASURED)]
             lacking = [each.name for each in self._composer.value if each not in model.hypotheses]
             if name and lacking and self._method.takes_hypotheses:
                 notes.append(f"Left out as constant or repeated here: {listing(lacking)}.")

@@ -1,5 +1,6 @@
 """A workbench's Data tab: files are added, read again and removed, or an example is opened."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from tronco_nb import datasets
@@ -27,8 +28,8 @@ class Opener(OpenData, Controller):
         self._incoming = bytearray()
         self.reset(None, [], [])
 
-    def reset(self, base: Base | None, files: list[OpenFile], warnings: list[str]) -> None:
-        super().reset(base, files, warnings)
+    def reset(self, base: Base | None, files: list[OpenFile], warnings: Sequence[str]) -> None:
+        super().reset(base, files, list(warnings))
         self._arrived: list[OpenFile] = []
         """The files of an upload whose last file has yet to come."""
         self._proposed = ""

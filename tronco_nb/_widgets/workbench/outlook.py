@@ -54,7 +54,7 @@ class Outlook(Controller):
         return [code.call("likely_next = tn.next_events", code.Source("model"), **self._question())]
 
     def _draw(self) -> None:
-        if self._model is None or not fitted_of(self._model).method.predicts:
+        if self._model is None or not fitted_of(self._model).method.arrows.mean_time:
             self._is_answered = False
             self._fill((self.panel, []))
             return
@@ -124,7 +124,7 @@ class Outlook(Controller):
         ]
 
     def _histories(self, model: Model, question: dict[str, Any]) -> list[ui.Element]:
-        if fitted_of(model).fit.hazards is None or len(self._events()) < 2:
+        if fitted_of(model).rates is None or len(self._events()) < 2:
             return []
         try:
             orders = likely_orders(model, MAX_HISTORIES, **question)

@@ -1,10 +1,11 @@
 """How the evidence shows on a line. Its weight tells of the link, and its head of the order."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from tronco_nb._model.evidence.assessment import EdgeEvidence
+from tronco_nb._model.evidence.assessment import EdgeEvidence, Pair
+from tronco_nb._model.fitted import Fitted
 from tronco_nb._render.graph import Edge, Head
 from tronco_nb._render.palette import INHIBITING, MUTED, PROMOTING
 
@@ -25,19 +26,53 @@ _ORDER_KEYS = {
 _LINK_KEYS = {"supported": "supported", "confounded": "confounded", "chance": "may be chance"}
 
 
-def marked(edge: Edge, evidence: EdgeEvidence) -> Edge:
+def lines_of(fitted: Fitted, pairs: Sequence[Pair]) -> list[list[Pair]]:
+    """Group edges into lines: a mutual effect of one sign shares one.
+
+    Such a line runs the way that the tumours bear out, or else from the commoner event.
+    """
+    judged, present, lines = fitted.evidence.edges, set(pairs), []
+
+    def rank(pair: Pair) -> tuple[bool, int, str]:
+        source = fitted.nodes.positions[pair[0]]
+        return judged[pair].order != "supported", -int(fitted.joint[source, source]), pair[0]
+
+    for pair in pairs:
+        back = pair[1], pair[0]
+        if back not in present or judged[back].sign != judged[pair].sign:
+            lines.append([pair])
+        elif rank(pair) < rank(back):
+            lines.append([pair, back])
+    return lines
+
+
+def with_ends(line: Edge, judged: EdgeEvidence, *, mutual: bool, evidence: bool) -> Edge:
+    """Return a line with its evidence if that is wanted, and with the heads that show its sign."""
+    if evidence:
+        line = _marked(line, judged)
+    elif judged.sign < 0:
+        line = replace(line, head="bar")
+    if judged.sign and line.supported:
+        line = replace(line, thickness=0.75 * line.width)  # these cross more often than a DAG's
+    if not mutual:
+        return line
+    tail = _head_of(judged._replace(order="unknown")) if evidence else line.head
+    return replace(line, tail=tail)
+
+
+def _marked(edge: Edge, evidence: EdgeEvidence) -> Edge:
     """Return the edge with its evidence. One that has a colour of its own keeps its dashes too."""
     dashed = evidence.link == "confounded" and edge.color is None
     return replace(
         edge,
         supported=evidence.link == "supported",
         dash=CONFOUNDED_DASH if dashed else edge.dash,
-        head=head_of(evidence),
+        head=_head_of(evidence),
         strength=_strength(edge, evidence),
     )
 
 
-def head_of(evidence: EdgeEvidence) -> Head:
+def _head_of(evidence: EdgeEvidence) -> Head:
     """Return an edge's head. An effect always has one, since it shows the sign."""
     if evidence.sign < 0:
         return "bar"
@@ -50,7 +85,7 @@ def effect_color(sign: int) -> str:
     return INHIBITING if sign < 0 else PROMOTING
 
 
-def effect_keys(signs: Iterable[int], *, coloured: bool, head: Head) -> dict[str, Edge]:
+def _effect_keys(signs: Iterable[int], *, coloured: bool, head: Head) -> dict[str, Edge]:
     """Return the legend's entries for promoting and inhibiting effects, if they are drawn."""
     keys = {}
     for sign in sorted({*signs} - {0}, reverse=True):
@@ -68,13 +103,15 @@ def _strength(edge: Edge, evidence: EdgeEvidence) -> float:
 
 
 def legend_keys(
-    drawn: Iterable[EdgeEvidence], *, coloured: bool = False
+    edges: Sequence[EdgeEvidence], *, coloured: bool, evidence: bool
 ) -> dict[str, dict[str, Edge]]:
     """Return the legend's entries for just the classes that are drawn.
 
     With `coloured`, dashes have another meaning, so the two kinds of weak link share one entry.
     """
-    edges = list(drawn)
+    signs = [edge.sign for edge in edges]
+    if not evidence:
+        return {"Effect": _effect_keys(signs, coloured=coloured, head="filled")}
     links = {edge.link for edge in edges}
     orders = {edge.order for edge in edges if edge.sign == 0 or edge.order != "unknown"}
     link_keys = {}
@@ -88,7 +125,7 @@ def legend_keys(
         for order, name in _ORDER_KEYS.items()
         if order in orders
     }
-    effects = effect_keys((edge.sign for edge in edges), coloured=coloured, head="open")
+    effects = _effect_keys(signs, coloured=coloured, head="open")
     if "promotes" in effects and "assumed" in orders:  # one head cannot have two entries
         order_keys["not proven"] = order_keys.pop(_ORDER_KEYS["assumed"])
     return {"Effect": effects, "Link": link_keys, "Order": order_keys}
