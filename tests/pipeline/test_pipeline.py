@@ -1,13 +1,25 @@
 """The pipeline's steps, and pictures side by side."""
 
+from html import unescape
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import tronco_nb as tn
-from tests.support.builders import chain, cohort_of, edges_of, patterns, quietly, refused, texts_of
+from tests.support.builders import (
+    chain,
+    cohort_of,
+    edges_of,
+    patterns,
+    quietly,
+    random_frame,
+    refused,
+    texts_of,
+)
 from tests.support.facts import facts, states
 from tronco_nb import pipeline
+from tronco_nb._inference.methods import METHODS
 
 
 def mixture():
@@ -125,11 +137,67 @@ def test_a_run_equals_its_steps():
         ({"min_samples": 500}, "No subtype could be modelled"),
         ({"replicates": -1}, "^replicates"),
         ({"n_jobs": 0}, "^n_jobs"),
+        ({"method": "mnh"}, "^method .*'mhn'.*'mnh'"),
+        ({"clock": "vaf"}, "^clock .*'clonality'.*'vaf'"),
+        ({"clock": "clonality"}, "first: .*fractions"),
     ],
 )
 def test_a_mistake_stops_the_run(options, cause):
     with refused(cause):
         pipeline.run(mixture(), "subtype", **options)
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "capri"])
+def test_another_method_stands_beside_capri(method):
+    cohort = tn.Cohort.from_frame(random_frame(1, 150, 5))
+    models = pipeline.infer(cohort, method=method, replicates=0).models
+    assert list(models.values()) == [getattr(tn, method)(cohort), tn.capri(cohort)]
+
+
+def test_a_study_by_mhn_gives_its_hypotheses_to_capri_and_says_so(tmp_path):
+    cohort = patterns(A=20, AC=15, B=18, BC=12, none=25, C=1, D=9)
+    with pytest.warns(tn.TroncoWarning, match="MHN.*hypotheses.*'A or B'"):
+        study = pipeline.run(cohort, groups=[["A", "B"]], method="mhn", replicates=3, seed=4)
+    hazards, capri = tn.mhn(cohort, seed=4), tn.capri(cohort, "A or B", seed=4)
+    assert study["all"].models == {
+        "MHN": tn.bootstrap(hazards, 3, seed=4),
+        "CAPRI": tn.bootstrap(capri, 3, seed=4),
+    }
+    assert study.summary.loc["all"].to_dict() == {
+        "samples": 100,
+        "events": 4,
+        "hypotheses": 1,
+        "mhn_edges": len(hazards.edges),
+        "capri_edges": len(capri.edges),
+    }
+    tn.save(study, tmp_path / "study.tronco")
+    assert tn.load(tmp_path / "study.tronco") == study
+    tn.write_report(study, tmp_path / "study.html")
+    report = unescape((tmp_path / "study.html").read_text(encoding="utf-8"))
+    assert "Schill" in report and study.notes["all"][0] in report
+
+
+def test_a_subtype_that_the_method_refuses_does_not_stop_the_others():
+    parts = {"small": chain(), "large": tn.Cohort.from_frame(random_frame(1, 200, 17))}
+    with pytest.warns(tn.TroncoWarning, match="large: .*cbn.*17"):
+        study = pipeline.run(parts, method="cbn", replicates=0)
+    assert list(study) == ["small"]
+    assert study.summary["cbn_edges"].isna().tolist() == [False, True]
+
+
+def test_the_clock_reaches_each_of_capris_models():
+    cohort = chain()
+    cohort = cohort.annotate(fractions=cohort.to_frame()[["A", "B"]] * [0.1, 0.45])
+    for method, names in ("capri", ["BIC", "AIC"]), ("caprese", ["CAPRI"]):
+        models = pipeline.run(cohort, method=method, clock="clonality", replicates=0)["all"].models
+        assert [name for name in models if ("B", "A") in edges_of(models[name])] == names
+
+
+def test_a_warning_that_both_models_give_is_given_once():
+    cohort = patterns(none=10, A=10, ABC=10, D=10)
+    with pytest.warns(tn.TroncoWarning, match="'B'.*'C'") as given:
+        pipeline.infer(cohort, method="caprese", replicates=0)
+    assert len(given) == 1
 
 
 def test_a_row_per_pathway():

@@ -3,7 +3,7 @@
 1. `subtypes` splits the cohort.
 2. `drivers` chooses the events.
 3. `exclusive_groups` finds alternative genes, and `hypotheses` turns groups into formulas.
-4. `infer` runs CAPRI with BIC and AIC, and bootstraps both.
+4. `infer` runs CAPRI with BIC and AIC, or another method beside CAPRI, and bootstraps both.
 
 `run` does all four.
 """

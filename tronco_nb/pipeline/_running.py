@@ -1,20 +1,32 @@
 """The pipeline's last step, and the whole of it for each subtype."""
 
 from collections.abc import Mapping
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 import pandas as pd
 
 from tronco_nb._analysis.bootstrap.replicates import MAX_REPLICATES, bootstrap
 from tronco_nb._analysis.comparison.result import Comparison
 from tronco_nb._cohort.cohort import Cohort, Names, table_of
-from tronco_nb._cohort.hypotheses.hypothesis import Hypotheses, as_hypotheses
-from tronco_nb._inference.capri import capri
+from tronco_nb._cohort.hypotheses.hypothesis import Hypotheses, Hypothesis, as_hypotheses
+from tronco_nb._inference import inferring
+from tronco_nb._inference.capri import CAPRI
+from tronco_nb._inference.clocks import CLOCK
+from tronco_nb._inference.methods import METHODS
+from tronco_nb._model.method import Method
+from tronco_nb._model.model import Model
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils import workers
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import collecting_warnings, warn
-from tronco_nb._utils.options import check_flag, check_fraction, check_int, check_names
+from tronco_nb._utils.notes import NoteKind, collecting_warnings, warn
+from tronco_nb._utils.options import (
+    check_choice,
+    check_flag,
+    check_fraction,
+    check_int,
+    check_names,
+)
 from tronco_nb._utils.progress import Progress
 from tronco_nb.pipeline._drivers import Groups, as_groups, candidates, drivers, hypotheses
 from tronco_nb.pipeline._exclusivity import exclusive_groups
@@ -29,15 +41,28 @@ def infer(
     cohort: Cohort,
     hypotheses: Hypotheses = (),
     *,
+    method: str = "capri",
+    clock: Literal["frequency", "clonality"] = "frequency",
     replicates: int = 100,
     seed: int = 0,
     n_jobs: int | None = None,
     client: Any = None,
     progress: Progress = True,
 ) -> Comparison:
-    """Run CAPRI with BIC and with AIC, each bootstrapped unless `replicates` is 0.
+    """Infer two models, each bootstrapped unless `replicates` is 0, and return their comparison.
 
-    The two are ``.models["BIC"]`` and ``.models["AIC"]``. The options are those of `bootstrap`.
+    By default they are CAPRI's, as published: ``.models["BIC"]`` and ``.models["AIC"]``.
+
+    Parameters
+    ----------
+    method
+        The name of a method, which runs with its own defaults. Any other than CAPRI is set beside
+        CAPRI with BIC, so ``"mhn"`` gives ``.models["MHN"]`` and ``.models["CAPRI"]``. The
+        hypotheses then go to CAPRI alone, with a warning.
+    clock
+        As for `capri`. It applies to CAPRI's models, since no other method has a clock.
+    replicates, seed, n_jobs, client, progress
+        As for `bootstrap`.
 
     Examples
     --------
@@ -46,10 +71,7 @@ def infer(
     {'BIC': 10, 'AIC': 10}
     """
     replicates = check_int("replicates", replicates, 0, MAX_REPLICATES)
-    tested = as_hypotheses(hypotheses)
-    models = {"BIC": capri(cohort, tested, seed=seed)}
-    with collecting_warnings():  # the same ones again
-        models["AIC"] = capri(cohort, tested, score="aic", seed=seed)
+    models = _two_models(cohort, as_hypotheses(hypotheses), _method(method), clock, seed, progress)
     if replicates:
         how: dict[str, Any] = {
             "seed": seed,
@@ -59,6 +81,39 @@ def infer(
         }
         models = {name: bootstrap(model, replicates, **how) for name, model in models.items()}
     return Comparison(models)
+
+
+def _method(name: str) -> Method:
+    return METHODS[check_choice("method", name, [*METHODS])]
+
+
+def _two_models(
+    cohort: Cohort,
+    tested: tuple[Hypothesis, ...],
+    method: Method,
+    clock: str,
+    seed: int,
+    progress: Progress,
+) -> dict[str, Model]:
+    # A function that follows the progress hears only of the bootstraps.
+    fit = partial(inferring.infer, seed=seed, clock=clock, progress=progress is True)
+    published = fit(CAPRI, cohort, tested)
+    with collecting_warnings() as notes:
+        if method is CAPRI:
+            models = {"BIC": published, "AIC": fit(CAPRI, cohort, tested, score="aic")}
+        else:
+            own = fit(method, cohort, tested if method.takes_hypotheses else ())
+            models = {method.title: own, CAPRI.title: published}
+    for note in notes:
+        if note not in published.notes:
+            warn(note)
+    if tested and not method.takes_hypotheses:
+        warn(
+            f"{method.title} takes no hypotheses, so only CAPRI tests "
+            f"{listing(each.name for each in tested)}.",
+            NoteKind.LEFT_OUT,
+        )
+    return models
 
 
 def run(
@@ -73,6 +128,8 @@ def run(
     pathways: Names | bool | None = None,
     groups: Groups | Mapping[str, Groups] = (),
     fdr: float | None = None,
+    method: str = "capri",
+    clock: Literal["frequency", "clonality"] = "frequency",
     replicates: int = 100,
     seed: int = 0,
     n_jobs: int | None = None,
@@ -99,13 +156,15 @@ def run(
     fdr
         Also search for groups, among `genes` and `pathways` or else among the drivers, and use
         those within this false-discovery rate.
-    replicates, seed, n_jobs, client, progress
+    method, clock, replicates, seed, n_jobs, client, progress
         As for `infer`.
     """
     least = check_int("min_samples", min_samples, 2)
     frequency = check_fraction("min_frequency", min_frequency)
     rate = None if fdr is None else check_fraction("fdr", fdr)
     how: dict[str, Any] = {
+        "method": _method(method).name,
+        "clock": CLOCK.check(clock),
         "replicates": check_int("replicates", replicates, 0, MAX_REPLICATES),
         "seed": check_int("seed", seed, 0),
         "progress": progress if callable(progress) else check_flag("progress", progress),
@@ -145,14 +204,15 @@ def run(
                     )
                 models = infer(selected, hypotheses(selected, chosen), **how)
             except TroncoError as error:
-                notes.append(f"Not modelled. {error}")
-        notes = [note.replace(":\n  ", ": ").replace("\n  ", "; ") for note in notes]
-        outcomes[name] = Outcome(len(part), models, found, notes)
+                warn(f"Not modelled. {error}", NoteKind.LEFT_OUT)
+        lines = [note.replace(":\n  ", ": ").replace("\n  ", "; ") for note in notes]
+        outcomes[name] = Outcome(len(part), models, found, lines)
     study = Study(outcomes)
     if not study:
         raise TroncoError("\n  ".join(["No subtype could be modelled.", *study._lines()]))
     if study._lines():
-        warn("\n  ".join(["The pipeline went on without some things:", *study._lines()]))
+        heading = "The pipeline went on without some things:"
+        warn("\n  ".join([heading, *study._lines()]), NoteKind.LEFT_OUT)
     return study
 
 

@@ -1,5 +1,6 @@
 """The pipeline's result: the models of each subtype, and what was left out."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
@@ -26,7 +27,7 @@ class Outcome(NamedTuple):
 
 
 class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
-    """What `run` returns: from each modelled subtype's name to its BIC and AIC models."""
+    """What `run` returns: from each modelled subtype's name to its two models; see `infer`."""
 
     __slots__ = ("_outcomes",)
 
@@ -35,14 +36,18 @@ class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row per subtype, modelled or not: its samples, events, hypotheses and edges."""
-        rows = {}
-        for name, outcome in self._outcomes.items():
-            rows[name] = {"samples": outcome.samples}
-            for score, model in (outcome.models.models if outcome.models else {}).items():
-                rows[name] |= {"events": model.cohort.shape[1], "hypotheses": len(model.hypotheses)}
-                rows[name][f"{score.lower()}_edges"] = len(model.edges)
-        columns = ["samples", "events", "hypotheses", "bic_edges", "aic_edges"]
+        """A row per subtype, modelled or not: its samples, events, hypotheses and edges.
+
+        Each model has a column of edges under its name, such as ``bic_edges`` or ``mhn_edges``.
+        """
+        rows = {name: {"samples": outcome.samples} for name, outcome in self._outcomes.items()}
+        for subtype, comparison in self.items():
+            row, models = rows[subtype], comparison.models
+            row["events"] = max(model.cohort.shape[1] for model in models.values())
+            row["hypotheses"] = max(len(model.hypotheses) for model in models.values())
+            for name, model in models.items():
+                row[re.sub(r"\W", "_", f"{name.lower()}_edges")] = len(model.edges)
+        columns = list(dict.fromkeys(column for row in rows.values() for column in row))
         table = pd.DataFrame(list(rows.values()), pd.Index(rows, name="subtype"), columns)
         return table.astype("Int64")
 
