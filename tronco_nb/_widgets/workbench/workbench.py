@@ -113,7 +113,7 @@ class Workbench(Drawing):
         **selection: Any,
     ) -> None:
         # The options from `score` to `seed` count only where they were given.
-        options, selection = _split_options(vars(self).pop("_keywords"))
+        options, selection = _split_options(self.__dict__.pop("_keywords"))
         if cohort is not None:
             table_of(cohort)
         elif hypotheses or selection or replicates:
