@@ -18,11 +18,17 @@ MAX_FALSE_ORDERS = 0.05
 def link_calibration(runs: int = 100) -> None:
     table("Links", "design", "link-free cohorts with a link", "false links", "planted links found")
     for name, design in confounded_cohorts.DESIGNS.items():
-        alarms, false, found = confounded_cohorts.link_errors(design, runs)
-        row(name, f"{alarms:.0%}", f"{false:.0%}", f"{found:.0%}")
-        require(f"false links: {name}", max(alarms, false) <= 0.15)
-        if design.samples >= 500:  # in smaller cohorts the planted links are not strong ones
-            require(f"links found: {name}", found >= 0.85)
+        # In smaller cohorts the planted links are not strong ones.
+        _link_row(name, *confounded_cohorts.link_errors(design, runs), strong=design.samples >= 500)
+    for name, route in confounded_cohorts.PANEL_ROUTES.items():
+        _link_row(name, *confounded_cohorts.panel_errors(route, runs), strong=True)
+
+
+def _link_row(name: str, alarms: float, false: float, found: float, *, strong: bool) -> None:
+    row(name, f"{alarms:.0%}", f"{false:.0%}", f"{found:.0%}")
+    require(f"false links: {name}", max(alarms, false) <= 0.15)
+    if strong:
+        require(f"links found: {name}", found >= 0.85)
 
 
 def chain_calibration(runs: int = 100) -> None:

@@ -43,7 +43,8 @@ def with_fractions(cohort, **shares):
 @pytest.mark.parametrize("name", METHODS)
 def test_every_method_has_a_row_for_each_edge(name):
     model = METHODS[name].function(chain())
-    assert list(model.evidence) == COLUMNS.split()
+    sees_exclusion = name in ("mhn", "hill_climb", "pc", "iamb")
+    assert list(model.evidence) == COLUMNS.split() + ["sign"] * sees_exclusion
     assert model.evidence[["source", "target"]].equals(model.edges[["source", "target"]])
     assert model.evidence["patients"].equals(model.edges["joint_count"])
     # Nothing in a chain inhibits, so the evidence must not back an inhibiting edge.
@@ -258,3 +259,17 @@ def test_an_edge_between_exclusive_events_is_tested_for_exclusion(method):
     assert model.evidence["q_value"].item() == pytest.approx(expected, rel=1e-6, abs=0)
     assert "avoid each other" in model.explain(source, target)
     assert f"{source} ⊣ {target}" in repr(model)
+
+
+@pytest.mark.parametrize("name", ["mhn", "hill_climb"])
+def test_an_exclusion_is_shown_as_one(name, tmp_path):
+    model = METHODS[name].function(patterns(A=90, B=60, AB=2, none=48))
+    assert set(zip(model.evidence["link"], model.evidence["sign"], strict=True)) == {
+        ("supported", -1)
+    }
+    assert "A and B exclude each other" in repr(model)
+    tn.write_report(model, tmp_path / "model.html")
+    assert "marks an exclusion" in (tmp_path / "model.html").read_text("utf-8")
+    tn.write_graph(model, tmp_path / "model.graphml")
+    graph = nx.read_graphml(tmp_path / "model.graphml")
+    assert {sign for _, _, sign in graph.edges(data="sign")} == {-1}

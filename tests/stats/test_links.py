@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
+from scipy.stats import false_discovery_control
 
 from tests.support.confounded_cohorts import (
     DESIGNS,
@@ -11,6 +12,7 @@ from tests.support.confounded_cohorts import (
 )
 from tronco_nb._stats.covariates import Covariates
 from tronco_nb._stats.logistic import RIDGE, fit_logistic, sigmoid
+from tronco_nb._stats.significance import q_values
 
 
 def test_without_covariates_it_is_fishers_test_corrected_for_all_pairs():
@@ -48,9 +50,9 @@ def test_load_makes_few_false_links_and_hides_few_true_ones(name):
 @pytest.mark.parametrize(("genes", "unchecked", "rough"), [(0, ("load",), ()), (3, (), ("load",))])
 def test_a_chain_with_few_other_genes_is_supported(genes, unchecked, rough):
     load = np.random.default_rng(1).binomial(genes, 0.1, 300)
-    links = all_links(chain(300, 0), Covariates({"load": load}))[2]
-    assert set(links.verdicts) == {"supported"}
-    assert (links.unchecked, links.rough) == (unchecked, rough)
+    covariates = Covariates({"load": load})
+    assert set(all_links(chain(300, 0), covariates)[2].verdicts) == {"supported"}
+    assert (covariates.constant(), covariates.rough()) == (unchecked, rough)
 
 
 def test_a_category_a_number_or_a_panel_explains_a_link():
@@ -61,9 +63,9 @@ def test_a_category_a_number_or_a_panel_explains_a_link():
     for options in (
         {"covariates": Covariates(categories={"subtype": group - 1})},
         {"covariates": Covariates(numbers={"age": np.where(group, rng.random(600), np.nan)})},
-        {"measured": np.column_stack([group, group])},
     ):
         assert all_links(matrix, **options)[2].verdicts == ("confounded",)
+    assert all_links(matrix, measured=np.column_stack([group, group]))[2].verdicts == ("chance",)
 
 
 def test_a_link_is_tested_in_the_direction_of_its_sign():
@@ -78,3 +80,11 @@ def test_the_order_of_samples_does_not_matter():
     backwards = Covariates({"load": covariates.loads["load"][::-1]})
     expected = all_links(matrix, covariates)[2].q_adjusted
     assert all_links(matrix[::-1], backwards)[2].q_adjusted == pytest.approx(expected)
+
+
+def test_q_values_are_scipys_over_the_tests_that_ran():
+    p_values = np.random.default_rng(0).random(60).round(1) ** 3
+    p_values[::7] = np.nan
+    found, ran = q_values(p_values), ~np.isnan(p_values)
+    assert found[ran] == pytest.approx(false_discovery_control(p_values[ran]))
+    assert np.isnan(found[~ran]).all() and np.isnan(q_values(np.full(2, np.nan))).all()

@@ -1,9 +1,13 @@
 """Simulated cohorts in which load makes all genes go together, with links planted or not."""
 
 from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
+import pandas as pd
 
+import tronco_nb as tn
 from tronco_nb._stats.covariates import Covariates
 from tronco_nb._stats.links import assess_links
 
@@ -95,4 +99,71 @@ def link_errors(design, runs, planted=4):
         true = (a % 2 == 0) & (b == a + 1) & (b < 2 * planted)
         false += (supported & ~true).sum()
         found += (supported & true).sum()
+    return alarms / runs, false / max(false + found, 1), found / (planted * runs)
+
+
+SMALL_PANEL = [f"driver{number}" for number in range(32)]
+
+
+def panel_frames(seed, samples=1500, planted=0):
+    """Return the calls of a half measured on 32 genes, and of a half on those and 180 more.
+
+    Links are planted as in `confounded_cohort`, and otherwise the genes share only the load.
+    """
+    rng = np.random.default_rng(seed)
+    rate = rng.lognormal(0, 0.8, samples)
+    base = np.concatenate([rng.uniform(0.05, 0.35, 32), rng.uniform(0.01, 0.15, 180)])
+    base[: 2 * planted] = rng.uniform(0.15, 0.35, 2 * planted)
+    hazard = base * rate[:, None] / rate.mean()
+    waits = rng.exponential(size=hazard.shape)
+    matrix = waits < hazard
+    for child in range(1, 2 * planted, 2):
+        boost = np.where(matrix[:, child - 1], 3.2, 0.4)
+        matrix[:, child] = waits[:, child] < hazard[:, child] * boost
+    frame = pd.DataFrame(matrix.astype(int)).add_prefix("driver").add_prefix("s", axis=0)
+    return frame.iloc[: samples // 2][SMALL_PANEL], frame.iloc[samples // 2 :]
+
+
+def by_joining(small, large):
+    return tn.Cohort.from_frame(small).join_samples(tn.Cohort.from_frame(large), how="unmeasured")
+
+
+def by_reading_two_files(small, large):
+    with TemporaryDirectory() as folder:
+        small.to_csv(Path(folder, "a.csv"), index_label="sample")
+        large.to_csv(Path(folder, "b.csv"), index_label="sample")
+        return tn.read(Path(folder, "a.csv"), Path(folder, "b.csv"))
+
+
+def by_naming_panels(small, large):
+    """Give the small panel's genes under each sample's name, so that no annotation tells it."""
+    with TemporaryDirectory() as folder:
+        frame = pd.concat([small, large]).fillna(0).astype(int)
+        frame.to_csv(Path(folder, "all.csv"), index_label="sample")
+        return tn.read(Path(folder, "all.csv"), panels=dict.fromkeys(small.index, SMALL_PANEL))
+
+
+PANEL_ROUTES = {
+    'two panels, joined with `how="unmeasured"`': by_joining,
+    "two panels, read from two files": by_reading_two_files,
+    "two panels, given as `panels=`": by_naming_panels,
+}
+
+
+def supported_pairs(cohort):
+    evidence = tn.capri(cohort, resamples=0).evidence.query("link == 'supported'")
+    return set(map(frozenset, zip(evidence["source"], evidence["target"], strict=True)))
+
+
+def panel_errors(route, runs, planted=4, genes=12):
+    """Return the shares of `link_errors`, for CAPRI's edges among genes that both panels have."""
+    true = {frozenset(SMALL_PANEL[2 * k : 2 * k + 2]) for k in range(planted)}
+    alarms = false = found = 0
+    for seed in range(runs):
+        link_free, linked = (
+            supported_pairs(route(*frames).select(genes=SMALL_PANEL[:genes]))
+            for frames in (panel_frames(seed), panel_frames(runs + seed, planted=planted))
+        )
+        alarms += bool(link_free)
+        false, found = false + len(linked - true), found + len(linked & true)
     return alarms / runs, false / max(false + found, 1), found / (planted * runs)

@@ -100,7 +100,17 @@ def test_the_clocks_own_patients_are_no_independent_test(prefix):
     cohort = cohort_of(late_but_common(prefix))
     own, turned = tn.timing(cohort), tn.capri(cohort, clock="clonality")
     assert "not an independent test" in tn.validate(turned, own).notes[0]
-    assert tn.validate(tn.capri(cohort), own).notes == []
+    (note,) = tn.validate(tn.capri(cohort), own).notes
+    assert "inferred from" in note and "not an independent test" not in note
+
+
+def test_the_models_own_patients_are_known_under_shorter_barcodes():
+    cohort = cohort_of(late_but_common("p"))
+    cohort = cohort.rename(samples=lambda name: f"TCGA-AB-{int(name[1:]):04}-03A")
+    turned, own = tn.capri(cohort, clock="clonality"), tn.timing(cohort.shorten_barcodes())
+    assert f"{len(cohort)} of these patients" in tn.validate(turned, own).notes[0]
+    others = tn.timing(cohort.rename(samples=lambda name: name.replace("AB", "CD")))
+    assert tn.validate(turned, others).notes == []
 
 
 def test_the_picture_has_the_counts_and_can_hide_the_untested(result):

@@ -106,3 +106,9 @@ def test_two_patients_make_no_event_early_or_late(result):
     few = tn.timing(chains(*[" ".join(f"G{n}" for n in range(20))] * 2))
     assert few.ranking["low"].max() > 0
     assert not {"early", "late"} & set(texts(few.plot()))
+
+
+def test_trees_with_too_many_events_that_do_not_recur_are_refused_for_that():
+    trees = pd.DataFrame({"patient": range(1200), "gene": range(1200), "parent": ""})
+    with pytest.raises(tn.TroncoError, match=r"1,000 events.*1,200"):
+        tn.timing(trees.assign(gene="mutation " + trees["gene"].astype(str)))

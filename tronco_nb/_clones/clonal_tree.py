@@ -94,7 +94,7 @@ def _solve(table: EventTable, settings: dict[str, Any], context: FitContext) -> 
         table = fully_measured(table.take_events(np.flatnonzero(table.counts).tolist()))
     if len(table.matrix) < 2:
         raise TroncoError("A clonal tree needs several regions or cells, but the cohort has one.")
-    columns = sorted(np.flatnonzero(table.counts).tolist(), key=table.labels.__getitem__)
+    columns = table.in_standard_order(np.flatnonzero(table.counts).tolist())
     groups = identical_groups(table.matrix[:, columns])
     members = [[columns[place] for place in group] for group in groups]
     if not 0 < len(members) <= MAX_SIGNATURES:

@@ -11,7 +11,7 @@ from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.evidence_frames import fractions_from_frame
 from tronco_nb._render.palette import hex_color
 from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 from tronco_nb._utils.options import check_mapping, check_names, check_text
 
 
@@ -42,7 +42,8 @@ def by_sample(table: EventTable, option: str, values: Any) -> pd.DataFrame:
         unused = listing(frame.index[~frame.index.isin(names)], 2)
         warn(
             f"{option} matches only {len(matching):,} of the {len(table.matrix):,} samples. "
-            f"It has names such as {unused}, and the cohort {listing(table.sample_names, 2)}."
+            f"It has names such as {unused}, and the cohort {listing(table.sample_names, 2)}.",
+            NoteKind.CAUTION,
         )
     refuse_repeats(f"samples in {option}", matching.index, "Keep one row for each.")
     return matching.reindex(names).set_axis(table.samples.index)
@@ -105,7 +106,9 @@ def _warn_of_case(table: EventTable, pathways: Mapping[str, tuple[str, ...]]) ->
     slips = [gene for gene in near if gene not in table.by_gene]
     if slips:
         meant = listing(folded[gene.strip().casefold()] for gene in slips)
-        warn(f"The pathways name {listing(slips)}, where this cohort has {meant}.")
+        warn(
+            f"The pathways name {listing(slips)}, where this cohort has {meant}.", NoteKind.CAUTION
+        )
 
 
 def _colors(table: EventTable, colors: Any) -> dict[str, str]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 
 LENGTHS = {"patient": 12, "sample": 15}
 
@@ -36,7 +36,8 @@ def shortened(names: Iterable[str], length: int) -> list[str]:
     normals = [n for group in owners.values() for n in group if (standard(n) or "")[13:14] == "1"]
     if normals and length < LENGTHS["sample"]:
         warn(
-            f"These are normal tissue, which their short names no longer show: {listing(normals)}."
+            f"These are normal tissue, which their short names no longer show: {listing(normals)}.",
+            NoteKind.CAUTION,
         )
     return list(owners)
 

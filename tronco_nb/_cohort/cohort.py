@@ -302,11 +302,13 @@ class Cohort(CohortBase):
         """Give new names, each as a dict from old to new. Names that would collide are refused.
 
         An event's new name is a pair (gene, kind). The kind None stands for having no kind.
-        For `samples`, a function from old name to new serves too.
+        For `samples`, a function from old name to new serves too. The new cohort remembers what
+        its events were, so a new name changes no result.
         """
-        return Cohort(
-            regrouping.rename(self._table, genes=genes, kinds=kinds, events=events, samples=samples)
+        table = regrouping.rename(
+            self._table, genes=genes, kinds=kinds, events=events, samples=samples, keep_order=True
         )
+        return Cohort(table)
 
     def merge_events(
         self, events: Names, *, gene: str | None = None, kind: str | None = None

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import starmap
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,8 @@ class EventTable:
     """The study's id of each sample's patient, or the empty string."""
     first_loads: Loads | None = None
     """The loads before any edit. None as long as the matrix itself tells them."""
+    first_events: tuple[Event, ...] | None = None
+    """What the events would be called had none been renamed. None if that is what they are."""
     classes: MutationClasses | None = None
     """The class of each mutation for which a file gave one. Only pictures use it."""
     shaded: pd.DataFrame | None = field(default=None, repr=False)
@@ -99,13 +102,29 @@ class EventTable:
             known = {gene: self.chromosomes.get(gene) for gene in self.by_gene}
             object.__setattr__(self, "chromosomes", {g: name for g, name in known.items() if name})
         if self.first_loads is not None:
-            shape = len(self.first_loads.mutations.totals), len(self.first_loads.sources)
+            shape = len(self.first_loads.mutations.totals), len(self.first_loads.origins.genes)
             if shape != self.matrix.shape:
                 raise ValueError("the loads do not fit the samples and events")
+        if self.first_events == self.events:
+            object.__setattr__(self, "first_events", None)
+        if self.first_events is not None and len(self.first_events) != len(self.events):
+            raise ValueError("the first names do not fit the events")
 
     @cached_property
     def labels(self) -> list[str]:
         return [label_of(gene, kind) for gene, kind in self.events]
+
+    @cached_property
+    def first_labels(self) -> list[str]:
+        """Return the labels that the events would have, had none been renamed."""
+        if self.first_events is None:
+            return self.labels
+        return [label_of(gene, kind) for gene, kind in self.first_events]
+
+    def in_standard_order(self, columns: Iterable[int] | None = None) -> list[int]:
+        """Return these columns, or all, in an order that no reordering or renaming changes."""
+        chosen = range(len(self.events)) if columns is None else columns
+        return sorted(chosen, key=lambda column: (self.first_labels[column], self.labels[column]))
 
     @cached_property
     def sample_names(self) -> list[str]:
@@ -235,7 +254,8 @@ class EventTable:
             events=tuple(self.events[column] for column in columns),
             measured=self.measured.take_events(columns) if self.measured else None,
             fractions=self.fractions.regroup([[c] for c in columns]) if self.fractions else None,
-            first_loads=self.loads.take_events(columns),
+            first_loads=self.loads.of_events(self.loads.origins.take(columns)),
+            first_events=self.first_events and tuple(self.first_events[c] for c in columns),
             classes=self.classes.regroup([[c] for c in columns]) if self.classes else None,
         )
 
@@ -265,6 +285,7 @@ class EventTable:
         only when they are altered, which raises frequencies and makes false links.
         """
         members = list(groups.values())
+        origins = self.loads.origins.regroup(members, [kind for _, kind in groups])
         chromosomes = {}
         if self.chromosomes:
             by_gene: dict[str, set[str]] = {}
@@ -279,9 +300,22 @@ class EventTable:
             measured=self.measured.all_of(members) if self.measured else None,
             fractions=self.fractions.regroup(members) if self.fractions else None,
             chromosomes=chromosomes,
-            first_loads=self.loads.regroup(members),
+            first_loads=self.loads.of_events(origins),
+            first_events=self.first_events and tuple(starmap(self._first_event, groups.items())),
             classes=self.classes.regroup(members) if self.classes else None,
         )
+
+    def _first_event(self, merged: Event, columns: Sequence[int]) -> Event:
+        """Return what a merged event would be called had none of its parts been renamed."""
+
+        def first_name(part: int) -> str:
+            now, at_first = (
+                "/".join(sorted({events[column][part] for column in columns} - {""}))
+                for events in (self.events, self.first_events or self.events)
+            )
+            return at_first if merged[part] == now else merged[part]
+
+        return first_name(0), first_name(1)
 
     def constant_columns(self) -> list[int]:
         """Return the events found in none or in all of the samples measured for them."""

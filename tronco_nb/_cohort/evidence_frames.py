@@ -8,7 +8,7 @@ import pandas as pd
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.fractions import MEASURES, Fractions, Values
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 
 # A cancer-cell fraction is an estimate, and copy number can push it past 1.
 _GREATEST = {"vaf": 1.0, "depth": np.inf, "ccf": 5.0}
@@ -78,7 +78,8 @@ def fractions_from_frame(table: EventTable, frame: object) -> Fractions | None:
     if len(stray):
         warn(
             f"Fractions where the cohort has no alteration are left out: {len(stray):,}, the first "
-            f"at sample {samples.iloc[stray[0]]!r}, event {events.iloc[stray[0]]!r}."
+            f"at sample {samples.iloc[stray[0]]!r}, event {events.iloc[stray[0]]!r}.",
+            NoteKind.LEFT_OUT,
         )
     return Fractions.from_calls(*(each[altered] for each in (rows, columns, vaf, depth, ccf)))
 

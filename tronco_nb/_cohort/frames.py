@@ -12,7 +12,7 @@ from tronco_nb._cohort.event_table import Event, EventTable, label_of
 from tronco_nb._cohort.measured import Measured
 from tronco_nb._utils.arrays import Matrix
 from tronco_nb._utils.errors import TroncoError
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 from tronco_nb._utils.options import check_choice, check_flag, check_text
 
 
@@ -83,7 +83,8 @@ def _from_labels(events: tuple[Event, ...], labels: bool | None) -> tuple[Event,
             example = next(name for name, _ in events if ":" in name)
             warn(
                 f"Columns such as {example!r} are taken as genes with no kind. Pass labels=True "
-                "to split them into gene and kind, or labels=False to keep them whole."
+                "to split them into gene and kind, or labels=False to keep them whole.",
+                NoteKind.READING,
             )
     elif check_flag("labels", labels):
         return tuple(

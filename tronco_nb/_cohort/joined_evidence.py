@@ -1,14 +1,12 @@
-"""What a join makes of the cohorts' cells, panels, fractions, patients and loads."""
+"""What a join makes of the cohorts' cells, panels, fractions, patients and first names."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tronco_nb._cohort.event_table import EventTable
+from tronco_nb._cohort.event_table import Event, EventTable
 from tronco_nb._cohort.fractions import Fractions
-from tronco_nb._cohort.load import Load, Loads
 from tronco_nb._cohort.measured import Measured
 from tronco_nb._cohort.mutation_classes import MutationClasses
 from tronco_nb._utils.arrays import Index, Matrix
@@ -97,60 +95,15 @@ def joined_patients(parts: Sequence[Part], samples: int) -> tuple[str, ...]:
     return tuple(patients)
 
 
-def joined_loads(parts: Sequence[Part], shape: Shape, *, rest: bool) -> Loads | None:
-    """Return the loads, or None if the joined matrix tells them. `rest` is as for panels."""
-    if all(part.table.first_loads is None for part in parts):
+def joined_first_events(parts: Sequence[Part], events: Sequence[Event]) -> tuple[Event, ...] | None:
+    """Return each event's name before any renaming, or its present one where the parts disagree."""
+    if all(part.table.first_events is None for part in parts):
         return None
-    sources: list[tuple[str, ...]] = [()] * shape[1]
+    found: list[set[Event]] = [set() for _ in events]
     for table, _, columns in parts:
-        for column, genes in zip(columns.tolist(), table.loads.sources, strict=True):
-            sources[column] = tuple(dict.fromkeys(sources[column] + genes))
-    mutations = [(part.table.loads.mutations, part.rows) for part in parts]
-    copy_number = [(part.table.loads.copy_number, part.rows) for part in parts]
-    return Loads(
-        _joined_load(mutations, shape[0], rest),
-        _joined_load(copy_number, shape[0], rest),
-        tuple(sources),
+        for column, first in zip(columns.tolist(), table.first_events or table.events, strict=True):
+            found[column].add(first)
+    return tuple(
+        firsts.pop() if len(firsts) == 1 else event
+        for firsts, event in zip(found, events, strict=True)
     )
-
-
-def _joined_load(pieces: Sequence[tuple[Load, Index]], samples: int, rest: bool) -> Load:
-    """Return the sum of loads, in which a gene that several pieces hold counts once."""
-    pieces = [(load, rows) for load, rows in pieces if load.gene_count]
-    genes = tuple(dict.fromkeys(gene for load, _ in pieces for gene in load.genes))
-    column_of = {gene: column for column, gene in enumerate(genes)}
-    blocks = [
-        (load.altered, rows, np.array([column_of[gene] for gene in load.genes], dtype=np.intp))
-        for load, rows in pieces
-    ]
-    altered = overlaid(blocks, (samples, len(genes)))
-    if not pieces:
-        return Load(np.zeros(samples), 0, genes, altered)
-    totals = np.full((len(pieces), samples), np.nan)
-    outside = totals.copy()
-    for position, (load, rows) in enumerate(pieces):
-        totals[position, rows] = load.totals
-        outside[position, rows] = load.totals - load.altered.sum(axis=1, dtype=np.int32)
-    inside = altered.sum(axis=1, dtype=np.int32)
-    counts = [load.gene_count for load, _ in pieces]
-    if len(set(counts)) == 1 and len(genes) <= counts[0] and _of_one_cohort(totals, inside):
-        joined, gene_count = np.fmax.reduce(totals), counts[0]
-    else:
-        joined = np.where(np.isnan(totals).all(axis=0), np.nan, np.nansum(outside, axis=0) + inside)
-        gene_count = len(genes) + sum(load.gene_count - len(load.genes) for load, _ in pieces)
-    if rest:
-        absent = np.ones(samples, dtype=bool)
-        absent[np.concatenate([rows for _, rows in pieces])] = False
-        joined[absent] = 0
-    return Load(joined, gene_count, genes, altered)
-
-
-def _of_one_cohort(totals: NDArray[np.float64], inside: NDArray[np.int32]) -> bool:
-    """Return whether loads of shape (pieces, samples) are one load, met again in several pieces.
-
-    That is so when selections from one cohort are joined again. Their loads must not be added.
-    """
-    highest = np.fmax.reduce(totals)
-    shared = (~np.isnan(totals)).sum(axis=0) > 1
-    agree = np.array_equal(highest, np.fmin.reduce(totals), equal_nan=True)
-    return bool(shared.any() and agree and not (inside > highest).any())

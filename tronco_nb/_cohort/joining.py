@@ -10,10 +10,11 @@ from tronco_nb._cohort import barcodes, genes, joined_evidence
 from tronco_nb._cohort.event_table import Event, EventTable, label_of
 from tronco_nb._cohort.frames import sample_frame
 from tronco_nb._cohort.joined_evidence import Part
+from tronco_nb._cohort.joined_loads import joined_loads
 from tronco_nb._cohort.regrouping import rename, shorten
 from tronco_nb._utils.arrays import Index
 from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, caution, warn
 from tronco_nb._utils.options import check_choice, check_flag
 
 Key = TypeVar("Key", bound=Hashable)
@@ -88,10 +89,14 @@ def _one_spelling(
     if only_warn:
         warn(
             "The cohorts have different names for the same genes, which stay apart. "
-            f"With match_genes=True the join takes {pairs}."
+            f"With match_genes=True the join takes {pairs}.",
+            NoteKind.CAUTION,
         )
         return list(tables)
-    warn(f"The cohorts have different names for the same genes, so the join takes {pairs}.")
+    warn(
+        f"The cohorts have different names for the same genes, so the join takes {pairs}.",
+        NoteKind.READING,
+    )
     return [
         rename(table, genes={old: new for old, new in spellings.items() if old in table.by_gene})
         for table in tables
@@ -110,9 +115,9 @@ def _agree(
         if how in ("exact", "inner"):
             raise TroncoError(f"{message} Use rename to make the names match.")
         if how == "outer":
-            warn(f"{message} Joined so, their events only seem to exclude each other.")
+            warn(caution(f"{message} Joined so, their events only seem to exclude each other."))
         else:
-            warn(f"{message} Joined so, no sample is measured for all events.")
+            warn(caution(f"{message} Joined so, no sample is measured for all events."))
     if how == "exact" and len(shared) < len(every):
         odd = listing((show(key) for key in every if key not in shared), 4)
         raise TroncoError(
@@ -177,6 +182,7 @@ def _joined(
         fractions=joined_evidence.joined_fractions(parts),
         chromosomes=chromosomes,
         patients=joined_evidence.joined_patients(parts, len(samples)),
-        first_loads=joined_evidence.joined_loads(parts, shape, rest=rest),
+        first_loads=joined_loads(parts, shape, how),
+        first_events=joined_evidence.joined_first_events(parts, events),
         classes=joined_evidence.joined_classes(parts),
     )

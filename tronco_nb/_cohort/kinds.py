@@ -57,6 +57,11 @@ def is_mutation(kind: str) -> bool:
     return not is_copy_number(kind) and not is_structural(kind)
 
 
+def names_a_class(kind: str) -> bool:
+    """Return whether a kind says outright that it is a mutation, copy number or a rearrangement."""
+    return not is_mutation(kind) or re.search(_MUTATION, kind.lower()) is not None
+
+
 def kind_colors(kinds: Iterable[str], given: Mapping[str, str]) -> dict[str, str]:
     """Return a colour for each kind: the given one, the customary one, or the next that is free."""
     ordered = sorted(kinds)

@@ -5,14 +5,16 @@ the part of it that lies outside the genes that the cohort still has. So an edit
 totals, and the first state of just those genes that its events stem from.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tronco_nb._cohort.coverage import Coverage, coverage_of
 from tronco_nb._cohort.kinds import is_copy_number, is_mutation
 from tronco_nb._cohort.measured import Measured, any_of
+from tronco_nb._cohort.origins import Origins
 from tronco_nb._utils.arrays import Matrix
 
 
@@ -28,6 +30,10 @@ class Load:
     """Those of them that the cohort's events stem from, under their first names."""
     altered: Matrix
     """Where those genes were altered at first. Shape (samples, genes)."""
+    counted: tuple[str, ...] = ()
+    """The first names of all the genes that the totals were counted on, as far as known."""
+    coverage: Coverage | None = None
+    """Each sample's panel. None if every sample was read for all those genes."""
 
     def outside(self) -> NDArray[np.float64] | None:
         """Return the load on the genes that the cohort no longer has, or None if there are none."""
@@ -35,8 +41,14 @@ class Load:
             return None
         return np.asarray(np.maximum(self.totals - self.altered.sum(axis=1), 0))
 
+    def carriers(self, wanted: Iterable[str]) -> Matrix:
+        """Return whether each sample had any of these genes altered, by their first names."""
+        return np.asarray(self.take_genes(set(wanted)).altered.any(axis=1))
+
     def take_samples(self, rows: Sequence[int]) -> "Load":
-        return replace(self, totals=self.totals[list(rows)], altered=self.altered[list(rows)])
+        totals, altered = self.totals[list(rows)], self.altered[list(rows)]
+        coverage = self.coverage.take_samples(rows) if self.coverage else None
+        return replace(self, totals=totals, altered=altered, coverage=coverage)
 
     def take_genes(self, wanted: set[str]) -> "Load":
         kept = [column for column, gene in enumerate(self.genes) if gene in wanted]
@@ -52,25 +64,17 @@ class Loads:
 
     mutations: Load
     copy_number: Load
-    sources: tuple[tuple[str, ...], ...]
-    """For each event, the first names of its genes."""
+    origins: Origins
 
     def take_samples(self, rows: Sequence[int]) -> "Loads":
         mutations, copy_number = self.mutations, self.copy_number
-        return Loads(mutations.take_samples(rows), copy_number.take_samples(rows), self.sources)
+        return Loads(mutations.take_samples(rows), copy_number.take_samples(rows), self.origins)
 
-    def take_events(self, columns: Sequence[int]) -> "Loads":
-        return self._with_sources(tuple(self.sources[column] for column in columns))
-
-    def regroup(self, groups: Sequence[Sequence[int]]) -> "Loads":
-        """Return the loads of a cohort with one event per group of these events."""
-        genes = (dict.fromkeys(g for c in group for g in self.sources[c]) for group in groups)
-        return self._with_sources(tuple(map(tuple, genes)))
-
-    def _with_sources(self, sources: tuple[tuple[str, ...], ...]) -> "Loads":
-        wanted = {gene for genes in sources for gene in genes}
+    def of_events(self, origins: Origins) -> "Loads":
+        """Return the loads of a cohort whose events, selected or merged, have these origins."""
+        wanted = {gene for genes in origins.genes for gene in genes}
         return Loads(
-            self.mutations.take_genes(wanted), self.copy_number.take_genes(wanted), sources
+            self.mutations.take_genes(wanted), self.copy_number.take_genes(wanted), origins
         )
 
 
@@ -91,5 +95,8 @@ def count_loads(
         totals = altered.sum(axis=1, dtype=np.int32).astype(np.float64)
         if measured is not None and columns:
             totals[~measured.touched(columns) & (totals == 0)] = np.nan
-        loads.append(Load(totals, len(groups), tuple(groups), altered))
-    return Loads(loads[0], loads[1], tuple((gene,) for gene, _ in events))
+        coverage = coverage_of(measured, groups) if measured is not None and columns else None
+        genes = tuple(groups)
+        loads.append(Load(totals, len(genes), genes, altered, genes, coverage))
+    origins = Origins(tuple((gene,) for gene, _ in events), tuple(kind for _, kind in events))
+    return Loads(loads[0], loads[1], origins)

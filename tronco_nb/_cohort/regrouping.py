@@ -7,9 +7,11 @@ from typing import Any
 from tronco_nb._cohort import barcodes
 from tronco_nb._cohort.event_table import Event, EventTable, label_of
 from tronco_nb._cohort.frames import sample_frame
+from tronco_nb._cohort.kinds import names_a_class
+from tronco_nb._cohort.load import Loads
 from tronco_nb._cohort.selection import kind_names
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 from tronco_nb._utils.options import check_choice, check_mapping, check_names, check_text
 
 
@@ -20,7 +22,13 @@ def rename(
     kinds: Any = None,
     events: Any = None,
     samples: Any = None,
+    keep_order: bool = False,
 ) -> EventTable:
+    """Return the table under new names. The options are those of `Cohort.rename`.
+
+    With `keep_order`, results go on following the old names, so that none changes. Without it the
+    new ones count as the names that were read, as is right for a reader that tidies them.
+    """
     new_genes = {
         str(old): check_text("A gene's new name", new)
         for old, new in check_mapping("genes", genes).items()
@@ -36,9 +44,13 @@ def rename(
     renamed = [
         (new_genes.get(gene, gene), new_kinds.get(kind, kind)) for gene, kind in table.events
     ]
+    # kinds= says what the data was all along, whereas events= may just give an event a nickname.
+    restated = {column for column, (_, kind) in enumerate(table.events) if kind in new_kinds}
     for old, new in check_mapping("events", events).items():
         for column in table.find(str(old)):
             renamed[column] = _event(old, new)
+            if renamed[column][1] != table.events[column][1] and names_a_class(renamed[column][1]):
+                restated.add(column)
     # A renamed kind takes its colour along, unless it joins a kind that has one.
     colors = {new_kinds[kind]: table.colors[kind] for kind in new_kinds if kind}
     colors |= {kind: color for kind, color in table.colors.items() if kind not in new_kinds}
@@ -52,8 +64,10 @@ def rename(
         for (old, _), (new, _) in zip(table.events, renamed, strict=True)
         if old in table.chromosomes
     }
-    # Renaming only kinds says what the data was all along, so a load not yet fixed follows it.
-    same_genes = [gene for gene, _ in renamed] == [gene for gene, _ in table.events]
+    first_events = table.first_events or table.events
+    if not keep_order:
+        names = zip(first_events, table.events, renamed, strict=True)
+        first_events = tuple(new if first == old else first for first, old, new in names)
     return replace(
         table,
         events=tuple(renamed),
@@ -61,8 +75,20 @@ def rename(
         colors=colors,
         pathways=pathways,
         chromosomes=chromosomes,
-        first_loads=table.first_loads if same_genes else table.loads,
+        first_loads=_renamed_loads(table, renamed, restated),
+        first_events=first_events,
     )
+
+
+def _renamed_loads(table: EventTable, renamed: Sequence[Event], restated: set[int]) -> Loads | None:
+    """Return the loads under new names. In the `restated` columns, the new kind is the true one."""
+    changed = [column for column, event in enumerate(renamed) if event != table.events[column]]
+    genes = {c: renamed[c][0] for c in changed if renamed[c][0] != table.events[c][0]}
+    if table.first_loads is None and not genes and restated.issuperset(changed):
+        return None
+    origins = table.loads.origins
+    kinds = [renamed[c][1] if c in restated else kind for c, kind in enumerate(origins.kinds)]
+    return replace(table.loads, origins=origins.renamed(genes, kinds))
 
 
 def shorten(table: EventTable, length: int) -> EventTable:
@@ -121,7 +147,8 @@ def merge_events(table: EventTable, events: Any, *, gene: Any, kind: Any) -> Eve
     if left:
         warn(
             f"The merged event {label_of(*target)!r} is not in {listing(left)}, "
-            "since only some of its genes were."
+            "since only some of its genes were.",
+            NoteKind.CAUTION,
         )
     targets = [target if column in columns else event for column, event in enumerate(table.events)]
     return replace(_merged(table, targets), pathways=pathways)
@@ -152,6 +179,9 @@ def collapse(table: EventTable, to: Any, *, kind: Any) -> EventTable:
         raise TroncoError(f"No gene of {listing(members)} is in this cohort.")
     empty = [name for name in members if name not in groups]
     if empty:
-        warn(f"Pathways with no gene in this cohort are left out: {listing(empty)}.")
+        warn(
+            f"Pathways with no gene in this cohort are left out: {listing(empty)}.",
+            NoteKind.LEFT_OUT,
+        )
     collapsed = table.regroup({(name, new): columns for name, columns in groups.items()})
     return replace(collapsed, pathways={})

@@ -11,7 +11,7 @@ from tronco_nb._cohort.annotation import by_sample
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.genes import common_spellings
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 from tronco_nb._utils.options import check_fraction, check_int, check_names
 
 
@@ -31,7 +31,7 @@ def present(table: EventTable, names: list[str]) -> list[str]:
         if spellings:
             pairs = listing(f"{new} as {old}" for old, new in spellings.items())
             message += f" Under another name it has {pairs}."
-        warn(message)
+        warn(message, NoteKind.LEFT_OUT)
     return [name for name in names if table.knows(name)]
 
 
@@ -127,7 +127,8 @@ def _warn_of_other_kinds(table: EventTable, keep: list[str], eligible: set[int])
     if lost:
         warn(
             f"Not kept, being of none of the chosen kinds: {listing(lost)}. To keep them, "
-            "list the wanted events with events= in place of kinds=."
+            "list the wanted events with events= in place of kinds=.",
+            NoteKind.LEFT_OUT,
         )
 
 

@@ -49,6 +49,8 @@ def _names(table: EventTable) -> list[set[str]]:
 def _same_calls(first: EventTable, second: EventTable) -> np.ndarray:
     """Return which samples of `second` repeat `first`, by number or in a stretch of rows."""
     labels = [label for label in first.labels if label in second.by_label]
+    if not labels:
+        return np.zeros(len(second.matrix), dtype=bool)
     calls = [t.matrix[:, [t.by_label[label] for label in labels]] for t in (first, second)]
     numbers: dict[object, int] = {}
     keys = column_keys(np.vstack(calls).T)

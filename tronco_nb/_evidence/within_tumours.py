@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tronco_nb._cohort import genes
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.lifting import Nodes
+from tronco_nb._evidence.original_genes import on_sex_chromosome
 from tronco_nb._stats.clonality import wins_from_fractions
 from tronco_nb._stats.precedence import Wins, with_hypotheses
 from tronco_nb._utils.arrays import Floats
@@ -21,14 +21,13 @@ def event_wins(table: EventTable, labels: Sequence[str]) -> Wins | None:
     The labels are numbered as given. One that is no event of the cohort takes no part.
     """
     place = np.full(len(table.events), -1)
-    on_x = np.zeros(len(labels), dtype=bool)
+    on_x = np.zeros((len(table.matrix), len(labels)), dtype=bool)
     if table.fractions is None:
         return None
     for number, label in enumerate(labels):
         if label in table.by_label:
             place[table.by_label[label]] = number
-            gene = table.events[table.by_label[label]][0]
-            on_x[number] = (table.chromosomes.get(gene) or genes.chromosome(gene)) in ("X", "Y")
+            on_x[:, number] = on_sex_chromosome(table, table.by_label[label])
     calls = table.fractions.take(np.flatnonzero(place[table.fractions.columns] >= 0))
     if len(calls.rows) == 0:
         return None

@@ -128,13 +128,13 @@ def _link_test(fitted: Fitted) -> list[str]:
         f"{percent(links.FALSE_DISCOVERY_RATE)} over all the pairs that the method could have "
         "joined (Benjamini and Hochberg 1995), unless its two events may be a single lesion.",
     ]
-    unchecked = [*evidence.uncounted, *evidence.constant]
+    unchecked = [*evidence.adjustment.uncounted, *evidence.adjustment.constant]
     if unchecked:
         sentences.append(f"The data did not allow adjusting for {joined(unchecked)}.")
-    if evidence.rough:
+    if evidence.adjustment.rough:
         sentences.append(
-            f"The adjustment for {joined(evidence.rough)} is rough, as few genes outside "
-            "the model were altered."
+            f"The adjustment for {joined(evidence.adjustment.rough)} is rough, as few genes "
+            "outside the model were altered."
         )
     return sentences
 

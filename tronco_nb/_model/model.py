@@ -9,7 +9,7 @@ import pandas as pd
 
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis, as_hypotheses, column_of, resolve
-from tronco_nb._evidence.confounders import check_adjustable
+from tronco_nb._evidence.adjustment import check_adjustable
 from tronco_nb._io.result import Report, Result
 from tronco_nb._io.writers.graphs import graph_with_edges
 from tronco_nb._model import effects_picture, explanation, model_picture, model_tables
@@ -110,6 +110,9 @@ class Model(Result):
             ``"assumed"`` if the source is clearly the more frequent, and otherwise ``"unknown"``.
         ``source_first``, ``target_first``
             The patients whose fractions put the source, or the target, first.
+        ``sign``
+            -1 for an exclusion, in which the two events avoid each other, and otherwise 1. Only
+            the methods that can find exclusions have this column.
 
         An inhibiting link is tested for too few shared samples, and its order is unknown. `mhn`
         assumes no order from frequency.
@@ -147,7 +150,7 @@ class Model(Result):
         """
         fit, candidates = self._fitted.fit, self._fitted.prima_facie
         return model_tables.relations(self._fitted, candidates).assign(
-            selected=fit.edges[candidates]
+            selected=fit.edges[self._fitted.nodes.pairs(candidates)]
         )
 
     @property
@@ -333,9 +336,20 @@ class Model(Result):
 
     def _identity(self) -> tuple[Any, ...]:
         fitted = self._fitted
-        runs = {kind: tuple(vars(run).values()) for kind, run in fitted.bootstraps.items()}
+        order = fitted.nodes.alphabetical
+        pairs = np.ix_(order, order)
+        runs = {
+            kind: vars(replace(run, edges=run.edges[pairs], roots=run.roots[order]))
+            for kind, run in fitted.bootstraps.items()
+        }
         choices = dict(fitted.settings), set(fitted.hypotheses), set(fitted.adjusted_for)
-        return fitted.nodes.labels, fitted.fit.status, fitted.table, choices, runs
+        return (
+            tuple(sorted(fitted.nodes.labels)),
+            fitted.fit.status[pairs],
+            fitted.table,
+            choices,
+            runs,
+        )
 
     def _text(self) -> str:
         return model_picture.text(self._fitted)

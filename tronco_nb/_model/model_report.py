@@ -25,6 +25,7 @@ _EVIDENCE_KEY = (
     "another covariate is allowed for, or if its ends may be one lesion. An order is supported or "
     "contradicted by fractions within tumours, and otherwise at most assumed from frequency."
 )
+_SIGN_KEY = "A sign of -1 marks an exclusion: the two events are found together too seldom."
 _EFFECTS_KEY = (
     "Each number is the factor by which its column's event multiplies the rate of its row's. "
     "The diagonal holds the base rates."
@@ -93,7 +94,8 @@ def _effects_section(fitted: Fitted) -> dict[str, str]:
 def _evidence_section(fitted: Fitted) -> str:
     summed_up = " ".join([wording.headline(fitted.evidence), *wording.limits(fitted.evidence)])
     table = evidence(fitted).sort_values("q_value", kind="stable")
-    return f"<p>{escape_html(summed_up)}</p>{html_table(table)}<p>{_EVIDENCE_KEY}</p>"
+    key = f"{_SIGN_KEY} {_EVIDENCE_KEY}" if "sign" in table else _EVIDENCE_KEY
+    return f"<p>{escape_html(summed_up)}</p>{html_table(table)}<p>{key}</p>"
 
 
 def _anonymous_annotations(table: EventTable) -> list[str]:

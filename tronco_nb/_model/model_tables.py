@@ -18,7 +18,7 @@ OBSERVATION = "(observation)"
 
 
 def relations(fitted: Fitted, chosen: Matrix) -> pd.DataFrame:
-    sources, targets = np.nonzero(chosen)
+    sources, targets = fitted.nodes.pairs(chosen)
     labels, counts = np.array(fitted.nodes.labels, dtype=object), fitted.joint.diagonal()
 
     def picked(values: Floats | None) -> Floats:
@@ -65,6 +65,9 @@ def evidence(fitted: Fitted) -> pd.DataFrame:
         for pair, edge in fitted.evidence.edges.items()
     ]
     table = pd.DataFrame(rows, columns=list(types)).astype(types)
+    if fitted.method.arrows.signed or not fitted.method.arrows.mean_time:
+        signs = [edge.sign or 1 for edge in fitted.evidence.edges.values()]
+        table["sign"] = np.array(signs, dtype=int)
     table.attrs["allowed_for"] = list(fitted.evidence.allowed_for)
     table.attrs["notes"] = wording.limits(fitted.evidence)
     return table
@@ -72,8 +75,8 @@ def evidence(fitted: Fitted) -> pd.DataFrame:
 
 def judged_edges(fitted: Fitted) -> pd.DataFrame:
     """Return the table of edges with their evidence beside it, for exports."""
-    judged = evidence(fitted).drop(columns=["source", "target"])
-    return pd.concat([relations(fitted, fitted.fit.edges), judged], axis=1)
+    edges = relations(fitted, fitted.fit.edges)
+    return pd.concat([edges, evidence(fitted).drop(columns=edges.columns, errors="ignore")], axis=1)
 
 
 def probabilities(fitted: Fitted) -> pd.DataFrame:
@@ -85,10 +88,11 @@ def probabilities(fitted: Fitted) -> pd.DataFrame:
     rows = []
     for node, parents in enumerate(fitted.parents):
         column, ready = matrix[:, node], matrix[:, parents].all(axis=1)
-        names = tuple(labels[parent] for parent in parents)
+        names = tuple(sorted(labels[parent] for parent in parents))
         rows.append((names, share(column), share(column[ready]), share(column[~ready])))
     columns = ["parents", "marginal", "conditional", "otherwise"]
-    return pd.DataFrame(rows, columns=columns, index=pd.Index(labels, name="node"))
+    table = pd.DataFrame(rows, columns=columns, index=pd.Index(labels, name="node"))
+    return table.iloc[fitted.nodes.alphabetical]
 
 
 def effects(fitted: Fitted) -> pd.DataFrame | None:
@@ -101,13 +105,14 @@ def effects(fitted: Fitted) -> pd.DataFrame | None:
         index=pd.Index([*labels, OBSERVATION], name="target"),
         columns=pd.Index(labels, name="source"),
     )
-    return table if fitted.settings["observation"] else table.iloc[:-1]
+    order = sorted(range(len(labels)), key=labels.__getitem__)
+    return table.iloc[[*order, len(labels)] if fitted.settings["observation"] else order, order]
 
 
 def confidence(fitted: Fitted, run: BootstrapCounts) -> pd.DataFrame:
-    labels = fitted.nodes.labels
+    order, labels = fitted.nodes.alphabetical, sorted(fitted.nodes.labels)
     return pd.DataFrame(
-        np.vstack([run.roots, run.edges]) / run.replicates,
+        np.vstack([run.roots[order], run.edges[np.ix_(order, order)]]) / run.replicates,
         index=pd.Index([NO_PARENT, *labels], name="source"),
         columns=pd.Index(labels, name="target"),
     )
@@ -128,7 +133,7 @@ def graph(fitted: Fitted) -> "nx.DiGraph[str]":
 
     found: nx.DiGraph[str] = nx.DiGraph(**fitted.used_settings)
     table = fitted.table
-    for node, label in enumerate(fitted.nodes.labels):
+    for label, node in sorted(fitted.nodes.positions.items()):
         if node in fitted.nodes.formulas:
             about = {"formula": write(fitted.nodes.formulas[node])}
         else:

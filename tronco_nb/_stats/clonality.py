@@ -40,7 +40,7 @@ def wins_from_fractions(
         number, or of alleles. An array that broadcasts to `fractions` says it for each. The two
         kinds are never compared with each other.
     on_x
-        For each event, whether it lies on a sex chromosome.
+        Whether a mutation lies on a sex chromosome: for each event, or patients by events.
     male
         For each patient, 1, 0 or NaN for unknown.
     """

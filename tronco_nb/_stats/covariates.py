@@ -32,6 +32,19 @@ class Covariates:
     """Integer codes, as from ``pandas.factorize``. The missing (-1) form a level of their own."""
     numbers: Mapping[str, Floats] = field(default_factory=dict)
     """Measurements, of which only the ranks matter. NaN is unknown."""
+    unseen: Matrix | None = None
+    """The samples whose panel leaves no gene to count a load on. An adjusted test omits them."""
+
+    def constant(self) -> tuple[str, ...]:
+        """Return the covariates that cannot be allowed for, because they do not vary."""
+        alike = [name for name, codes in self.categories.items() if not _pooled_levels(codes).any()]
+        measures = [*self.numbers.items(), *self.loads.items()]
+        return *alike, *(name for name, values in measures if not _varies(values))
+
+    def rough(self) -> tuple[str, ...]:
+        """Return the loads that vary, but whose counts are too low to rule load out."""
+        varying = {name: load for name, load in self.loads.items() if _varies(load)}
+        return tuple(name for name, load in varying.items() if np.nanmean(load) < ROUGH_LOAD)
 
 
 class LoadNoise(NamedTuple):
@@ -51,38 +64,23 @@ class Design(NamedTuple):
     columns: Floats
     """Samples by terms. The first term is the intercept."""
     noise: list[LoadNoise]
-    unchecked: tuple[str, ...]
-    """The covariates that do not vary, and so have no columns."""
-    rough: tuple[str, ...]
-    """The loads that were used although their counts are very low."""
 
 
 def build_design(covariates: Covariates, samples: int) -> Design:
-    """Return the terms on which each event is regressed."""
+    """Return the terms on which each event is regressed. A constant covariate has none."""
     blocks = [np.ones((samples, 1))]
-    noise, unchecked, rough, groupings = [], [], [], []
-    for name, codes in covariates.categories.items():
-        levels = _pooled_levels(codes)
-        if levels.max() == 0:
-            unchecked.append(name)
-            continue
-        groupings.append(levels)
-        blocks.append(np.eye(levels.max() + 1)[levels])
-    for name, values in covariates.numbers.items():
+    noise, groupings = [], []
+    for levels in map(_pooled_levels, covariates.categories.values()):
+        if levels.any():
+            groupings.append(levels)
+            blocks.append(np.eye(levels.max() + 1)[levels])
+    for values in filter(_varies, covariates.numbers.values()):
         known = np.isfinite(values)
-        if not _varies(values[known]):
-            unchecked.append(name)
-            continue
         blocks.append(_spread(_rank_terms(values[known]), known))
         blocks.append(_missing_term(known))
-    for name, counts in covariates.loads.items():
+    for counts in filter(_varies, covariates.loads.values()):
         known = np.isfinite(counts)
         load = counts[known].astype(np.float64)
-        if not _varies(load):
-            unchecked.append(name)
-            continue
-        if load.mean() < ROUGH_LOAD:
-            rough.append(name)
         terms, step, variance = _load_terms(load, [levels[known] for levels in groupings])
         start = sum(block.shape[1] for block in blocks)
         columns = slice(start, start + terms.shape[1])
@@ -90,11 +88,12 @@ def build_design(covariates: Covariates, samples: int) -> Design:
         noise.append(LoadNoise(columns, *parts))
         blocks.append(_spread(terms, known))
         blocks.append(_missing_term(known))
-    return Design(np.hstack(blocks), noise, tuple(unchecked), tuple(rough))
+    return Design(np.hstack(blocks), noise)
 
 
-def _varies(values: Floats) -> bool:
-    return len(values) > 0 and bool(values.min() < values.max())
+def _varies(values: Floats | Counts) -> bool:
+    known = values[np.isfinite(values)]
+    return len(known) > 0 and bool(known.min() < known.max())
 
 
 def _spread(values: Floats, known: Matrix) -> Floats:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tronco_nb._stats.counts import BLOCK, joint_counts, log_overlap_p
+from tronco_nb._stats.counts import BLOCK, PairCounts, log_overlap_p, pair_counts
 from tronco_nb._stats.covariates import Covariates, Design, build_design
 from tronco_nb._stats.logistic import fit_logistic, sigmoid
 from tronco_nb._stats.significance import q_values
-from tronco_nb._utils.arrays import Counts, Floats, Index, Matrix
+from tronco_nb._utils.arrays import Floats, Index, Matrix
 
 FALSE_DISCOVERY_RATE = 0.1
 
@@ -30,11 +30,7 @@ class Links(NamedTuple):
     q_adjusted: Floats
     """Beyond both chance and the covariates, so never below `q_chance`."""
     verdicts: tuple[str, ...]
-    """Each is "supported", "confounded" or "chance"."""
-    unchecked: tuple[str, ...]
-    """The covariates that could not be allowed for, because they do not vary."""
-    rough: tuple[str, ...]
-    """The loads that were allowed for, but whose counts are too low to rule load out."""
+    """Each is "supported", "confounded", "chance", or "untestable" with NaN for its q-values."""
 
 
 def assess_links(
@@ -64,12 +60,18 @@ def assess_links(
     covariates
         What to allow for.
     measured
-        Samples by nodes: False where nobody looked. The adjusted test leaves such cells out.
+        Samples by nodes: False where nobody looked. A pair is tested in the samples measured for
+        both, and is untestable if there are none.
     """
     samples, size = matrix.shape
-    design = build_design(covariates or Covariates(), samples)
-    joint = joint_counts(matrix)
-    varies = (joint.diagonal() > 0) & (joint.diagonal() < samples)
+    covariates = covariates or Covariates()
+    design = build_design(covariates, samples)
+    if measured is not None and measured.all():
+        measured = None
+    if measured is not None:
+        matrix = matrix & measured
+    carriers = np.count_nonzero(matrix, axis=0)
+    varies = (carriers > 0) & (carriers < (samples if measured is None else measured.sum(axis=0)))
     family = candidates & np.outer(varies, varies)
     family[sources, targets] = True
     firsts, seconds = np.nonzero(np.triu(family | family.T))
@@ -83,37 +85,37 @@ def assess_links(
     if signs is not None:
         directions.append(-1)
         reported = reported + np.where(signs < 0, len(firsts), 0)
-    p_chance = np.concatenate(
-        [_chance_p(joint, samples, firsts, seconds, sign) for sign in directions]
-    )
-    p_adjusted = p_chance
-    if measured is not None and measured.all():
-        measured = None
-    if len(sources) and (design.columns.shape[1] > 1 or measured is not None):
+    counts = pair_counts(matrix, firsts, seconds, measured)
+    p_adjusted = p_chance = np.concatenate([_chance_p(counts, sign) for sign in directions])
+    if len(sources) and design.columns.shape[1] > 1:
+        if covariates.unseen is not None:
+            seen = np.broadcast_to(~covariates.unseen[:, None], matrix.shape)
+            measured = seen if measured is None else measured & seen
+            matrix = matrix & measured
         moments = _residual_moments(matrix, design, measured)[:, firsts, seconds]
         beyond = np.concatenate([_adjusted_p(moments, sign) for sign in directions])
         p_adjusted = np.maximum(p_chance, beyond)
 
     q_chance, q_adjusted = q_values(p_chance)[reported], q_values(p_adjusted)[reported]
     verdicts = np.select(
-        [q_adjusted <= FALSE_DISCOVERY_RATE, q_chance <= FALSE_DISCOVERY_RATE],
-        ["supported", "confounded"],
+        [np.isnan(q_chance), q_adjusted <= FALSE_DISCOVERY_RATE, q_chance <= FALSE_DISCOVERY_RATE],
+        ["untestable", "supported", "confounded"],
         "chance",
     )
-    return Links(q_chance, q_adjusted, tuple(verdicts.tolist()), design.unchecked, design.rough)
+    return Links(q_chance, q_adjusted, tuple(verdicts.tolist()))
 
 
-def _chance_p(joint: Counts, samples: int, firsts: Index, seconds: Index, sign: int) -> Floats:
+def _chance_p(counts: PairCounts, sign: int) -> Floats:
     """Return Fisher's one-sided p-values, and 1 for the pairs that lean the other way."""
-    both, first, second = joint[firsts, seconds], joint[firsts, firsts], joint[seconds, seconds]
+    samples, first, second, both = counts
     if sign < 0:  # to avoid a node is to go with its absence
         both, second = first - both, samples - second
     leaning = np.flatnonzero(both * samples > first * second)
     # Pairs of like size go together, since a block sums as many terms as its longest tail has.
     leaning = leaning[np.argsort(np.minimum(first, second)[leaning] - both[leaning])]
-    p_values = np.ones(len(both))
+    p_values = np.where(samples > 0, 1, np.nan)
     for part in np.array_split(leaning, 1 + len(leaning) // 1024):
-        p_values[part] = np.exp(log_overlap_p(both[part], first[part], second[part], samples))
+        p_values[part] = np.exp(log_overlap_p(both[part], first[part], second[part], samples[part]))
     return p_values
 
 
@@ -128,7 +130,7 @@ def _residual_moments(matrix: Matrix, design: Design, measured: Matrix | None) -
     columns = design.columns[order]
     is_first = np.append(True, (columns[1:] != columns[:-1]).any(axis=1))
     starts, group_of = np.flatnonzero(is_first), is_first.cumsum() - 1
-    looked = np.ones(matrix.shape, dtype=bool) if measured is None else (measured | matrix)[order]
+    looked = np.ones(matrix.shape, dtype=bool) if measured is None else measured[order]
     present = matrix[order]
     hits, trials = (
         np.add.reduceat(cells, starts, dtype=np.int32).T.astype(np.float64)

@@ -26,10 +26,12 @@ def sign_test(first: Counts, second: Counts) -> Floats:
 def q_values(p_values: Floats) -> Floats:
     """Return the least false discovery rate at which each p-value of a flat array passes.
 
-    The procedure is that of Benjamini and Hochberg (1995).
+    The procedure is that of Benjamini and Hochberg (1995). NaN stands for a test that did not
+    run: it stays NaN, and does not count. SciPy's ``false_discovery_control`` gives the same, but
+    importing ``scipy.stats`` takes far longer than inferring a small model.
     """
-    order = np.argsort(p_values)
+    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]  # NaN sorts last
     scaled = p_values[order] * len(order) / np.arange(1, len(order) + 1)
-    rates = np.empty(len(order))
+    rates = np.full(len(p_values), np.nan)
     rates[order] = np.minimum.accumulate(scaled[::-1])[::-1]
     return rates

@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tronco_nb._cohort.event_table import EventTable
+from tronco_nb._cohort.frames import sample_frame
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._stats.precedence import Decisions, WinCounts, Wins, decide, wins_from_ancestry
 from tronco_nb._stats.ranking import Ranking, rank_events
 from tronco_nb._utils.arrays import Counts, Matrix
 from tronco_nb._utils.errors import TroncoError
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 from tronco_nb._utils.options import check_choice
 
 MAX_EVENTS = 1_000
@@ -37,7 +39,7 @@ def label_of(event: Event) -> str:
 
 @dataclass(frozen=True, eq=False)
 class ObservedOrders:
-    """Patients are sorted by name and events by label, so that the input's order plays no part."""
+    """Patients and events are in a standard order, so that the input's own plays no part."""
 
     title: str
     basis: str
@@ -73,6 +75,11 @@ class ObservedOrders:
             seen[wins.patient[wins.ordered], ends[wins.ordered]] = True
         return np.asarray(seen.sum(axis=0))
 
+    def table(self) -> EventTable:
+        """Return the events that each patient has, each under its label alone."""
+        events = tuple((label, "") for label in self.labels)
+        return EventTable(self.present, events, sample_frame(self.patients))
+
     def equals(self, other: "ObservedOrders") -> bool:
         return encode_orders(self) == encode_orders(other)
 
@@ -88,7 +95,14 @@ def from_trees(trees: Mapping[str, PatientTree], title: str) -> ObservedOrders:
                 f"A timing may have {MAX_EVENTS:,} events, and these trees have {len(events):,} "
                 "that recur. Keep the likely drivers."
             )
-        warn(f"Left out {len(carriers) - len(events):,} events that only one patient has.")
+        if len(events) < 2:
+            raise TroncoError(
+                f"A timing may have {MAX_EVENTS:,} events, and these trees have {len(carriers):,}, "
+                "too few of which recur to choose by that. Keep the likely drivers, or name the "
+                "mutations by their genes."
+            )
+        rare = len(carriers) - len(events)
+        warn(f"Left out {rare:,} events that only one patient has.", NoteKind.LEFT_OUT)
     if len(events) < 2:
         raise TroncoError("A timing needs at least two events, and these trees have fewer.")
     patients, number = sorted(trees), {event: n for n, event in enumerate(events)}

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal, Self
 
-import numpy as np
 import pandas as pd
 
 from tronco_nb._cohort.cohort_picture import heading
-from tronco_nb._cohort.event_table import EventTable
+from tronco_nb._evidence.shared_patients import shared_samples
 from tronco_nb._inference.saved_model import decode_model, encode_model
 from tronco_nb._io.result import Report, Result, lines, table_text
 from tronco_nb._io.saved.saved_file import Saved
@@ -204,25 +203,18 @@ class OrderValidation(Result, saved_as="OrderValidation"):
         return cls(fitted_of(decode_model(saved)), decode_orders(saved["timing"]))
 
 
-def _shared_patients(table: EventTable, orders: ObservedOrders) -> int:
-    """Count the patients that both have. Numbers name nobody, unless all their calls agree."""
-    row_of = {name: row for row, name in enumerate(table.sample_names)}
-    shared = [n for n, name in enumerate(orders.patients) if name in row_of]
-    common = [n for n, label in enumerate(orders.labels) if label in table.by_label]
-    rows = [row_of[orders.patients[n]] for n in shared]
-    columns = [table.by_label[orders.labels[n]] for n in common]
-    if common and np.array_equal(table.matrix[rows][:, columns], orders.present[shared][:, common]):
-        return len(shared)
-    return sum(not orders.patients[n].isdecimal() for n in shared)
-
-
 def _limits(fitted: Fitted, orders: ObservedOrders) -> list[str]:
     notes = []
-    shared = _shared_patients(fitted.table, orders)
+    shared = len(shared_samples(fitted.table, orders.table()))
     if shared and fitted.nodes.win_counts is not None:
         notes.append(
             f"The clonality clock read the fractions of {shared:,} of these patients, so this "
             "is not an independent test."
+        )
+    elif shared:
+        notes.append(
+            f"The model was inferred from {shared:,} of these patients, though not from the order "
+            "within their tumours."
         )
     if not fitted.method.arrows.mean_time:
         notes.append("This method knows nothing of time, so its arrows claim no order.")

@@ -26,7 +26,7 @@ from tronco_nb._timing.observed_orders import (
 from tronco_nb._timing.timing_result import Timing
 from tronco_nb._timing.tree_table import read_trees
 from tronco_nb._utils.errors import TroncoError, refuse_repeats
-from tronco_nb._utils.notes import keeping_notes, warn
+from tronco_nb._utils.notes import NoteKind, keeping_notes, warn
 
 
 def timing(
@@ -86,8 +86,8 @@ def _from_fractions(table: EventTable) -> ObservedOrders:
     if len(table.events) < 2:
         raise TroncoError("A timing needs at least two events, but the cohort has one.")
     table = table.take_samples(np.argsort(np.array(table.sample_names)).tolist())
-    labels = sorted(table.labels)
-    wins = event_wins(table, labels)
+    columns = table.in_standard_order()
+    wins = event_wins(table, [table.labels[column] for column in columns])
     if wins is None:
         raise TroncoError(
             "A cohort's timing needs allele or cancer-cell fractions, and these events have none. "
@@ -97,9 +97,9 @@ def _from_fractions(table: EventTable) -> ObservedOrders:
     if repeated:
         warn(
             f"The cohort has several samples of {counted(len(repeated), 'patient')}, which "
-            "overstates the evidence. Use cohort.one_per_patient() first."
+            "overstates the evidence. Use cohort.one_per_patient() first.",
+            NoteKind.CAUTION,
         )
-    columns = [table.by_label[label] for label in labels]
     events = tuple(table.events[column] for column in columns)
     names = tuple(table.sample_names)
     return ObservedOrders(table.title, "fractions", names, events, table.matrix[:, columns], wins)

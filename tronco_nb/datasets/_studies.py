@@ -5,7 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
-from tronco_nb._cohort.cohort import Cohort
+from tronco_nb._cohort import regrouping
+from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._io.readers.r_objects import read_r_objects, read_rdata
 from tronco_nb._utils.options import check_choice, check_fraction
 from tronco_nb.datasets._download import fetch
@@ -50,7 +51,8 @@ def renal(patient: Literal["RMH004", "EV007"] = "RMH004", *, threshold: float = 
     cohort = Cohort.from_frame((frequencies >= least) & (frequencies > 0))
     if patient_id == "RMH004":
         named = {"desc27": "ATM", "desc46": "SMARCA4", "desc50": "ARID1A", "desc91": "MSH6"}
-        cohort = cohort.rename(genes=named).annotate(pathways={"Named genes": named.values()})
+        cohort = Cohort(regrouping.rename(table_of(cohort), genes=named))
+        cohort = cohort.annotate(pathways={"Named genes": named.values()})
     return cohort.annotate(title=f"Renal carcinoma {patient_id}")
 
 

@@ -8,7 +8,7 @@ from tronco_nb._cohort.hypotheses.lifting import Nodes
 from tronco_nb._evidence.within_tumours import node_wins
 from tronco_nb._inference.clocks import uses_clonality
 from tronco_nb._model.fitted import Fitted
-from tronco_nb._stats.counts import distinct_rows
+from tronco_nb._stats.counts import distinct_rows, name_free_order
 from tronco_nb._stats.precedence import Wins
 from tronco_nb._utils.arrays import Floats, Index
 
@@ -30,6 +30,21 @@ class Patients:
         rows = np.lexsort([_fingerprints(wins), *nodes.matrix.T[::-1]])
         renumbered = replace(wins, patient=np.argsort(rows)[wins.patient])
         return cls(nodes.over(nodes.matrix[rows], nodes.win_counts), renumbered)
+
+    def name_free_rows(self) -> Index:
+        """Return the rows in an order that depends on no name of an event, first or present."""
+        nodes, wins = self.nodes, self.wins
+        events = np.flatnonzero(~nodes.is_hypothesis)
+        events = events[name_free_order(nodes.matrix[:, events])]
+        keys = [*nodes.matrix[:, events].T]
+        if wins is None:
+            return np.lexsort(keys)
+        place = np.zeros(wins.nodes, dtype=np.intp)  # Hypotheses follow from events, and share 0.
+        place[events] = np.arange(len(events))
+        a, b = place[wins.earlier], place[wins.later]
+        swap = ~wins.ordered & (a > b)  # A tie has no direction.
+        placed = replace(wins, earlier=np.where(swap, b, a), later=np.where(swap, a, b))
+        return np.lexsort([_fingerprints(placed), *keys])
 
     def take(self, rows: Index) -> Nodes:
         """Return the nodes in these rows, which may repeat."""

@@ -39,8 +39,7 @@ def run_folds(
     """Hold out each fold in turn. Any model of the cohort gets the same genotypes in each place."""
     folds, seed = check_int("folds", folds, 2, fitted.samples), check_int("seed", seed, 0)
     patients = Patients.of(fitted)
-    events = patients.nodes.matrix[:, ~fitted.nodes.is_hypothesis]
-    rows = np.random.default_rng(seed).permutation(np.lexsort(events.T[::-1]))
+    rows = np.random.default_rng(seed).permutation(patients.name_free_rows())
     kept = None if refit else fitted.fit
     job = _Job(
         patients, rows, folds, fitted.method, fitted.settings, kept, scored_events(fitted), seed

@@ -65,7 +65,9 @@ def cross_validate(
     totals = None
     if fitted.method.log_probabilities is not None:
         totals = np.array([fold.losses[0].sum() for fold in done])
-    return CrossValidation(np.array([fold.sums for fold in done]), sizes, labels, totals)
+    order = sorted(range(len(labels)), key=labels.__getitem__)
+    sums = np.array([fold.sums[order] for fold in done])
+    return CrossValidation(sums, sizes, sorted(labels), totals)
 
 
 class CrossValidation(Result, saved_as="CrossValidation"):

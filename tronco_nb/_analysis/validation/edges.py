@@ -50,7 +50,7 @@ def _names_under(operator: str, formula: Formula) -> Iterator[str]:
 def retested_edges(fitted: Fitted, there: Fitted) -> pd.DataFrame:
     """Return the table of `Validation.edges`. `there` has the same nodes in the other cohort."""
     rows, signs = [], fitted.fit.signs
-    for source, target in np.argwhere(fitted.fit.edges).tolist():
+    for source, target in np.transpose(fitted.nodes.pairs(fitted.fit.edges)).tolist():
         a, b = _stand_in(there, source), _stand_in(there, target)
         reason = _unseen_absence(there, source) or _unseen_absence(there, target)
         reason = reason or _obstacle(there, a) or _obstacle(there, b)

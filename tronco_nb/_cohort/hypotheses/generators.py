@@ -9,6 +9,7 @@ from tronco_nb._cohort.cohort import Cohort, Names, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.formula import Formula, combine, write
 from tronco_nb._cohort.hypotheses.hypothesis import (
+    ANY_OF_GENE,
     Hypotheses,
     Hypothesis,
     as_hypotheses,
@@ -18,7 +19,7 @@ from tronco_nb._cohort.hypotheses.hypothesis import (
 from tronco_nb._cohort.hypotheses.lifting import ColumnIndex
 from tronco_nb._cohort.selection import present
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 from tronco_nb._utils.options import (
     check_choice,
     check_flag,
@@ -85,7 +86,10 @@ def group_hypotheses(
     shares = table.group_frequencies([table.find(name) for name in group])
     rare = [name for name, share in zip(group, shares, strict=True) if not share > threshold]
     if rare:
-        warn(f"Left out of the group, being too rarely altered: {listing(rare, 20)}.")
+        warn(
+            f"Left out of the group, being too rarely altered: {listing(rare, 20)}.",
+            NoteKind.LEFT_OUT,
+        )
     members = [name for name in group if name not in rare]
     # A group that lost members is still wanted whole.
     sizes = range(max(2, min(low, len(members))), min(high, len(members)) + 1)
@@ -141,7 +145,10 @@ def gene_hypotheses(
     causes, effects = _reusable(causes, effects)
     made = [
         Hypothesis(
-            write(_within_gene(table, gene)), name=f"any {gene}", causes=causes, effects=effects
+            write(_within_gene(table, gene)),
+            name=ANY_OF_GENE + gene,
+            causes=causes,
+            effects=effects,
         )
         for gene in chosen
         if len(table.find(gene)) > 1
@@ -162,7 +169,9 @@ def _within_gene(table: EventTable, name: str) -> Formula:
     if len(columns) == 1:
         return name
     overlap = table.matrix[:, columns].sum(axis=1).max() > 1
-    return combine("or" if overlap else "xor", [*sorted(table.labels[c] for c in columns)])
+    return combine(
+        "or" if overlap else "xor", [table.labels[c] for c in table.in_standard_order(columns)]
+    )
 
 
 def admissible(
@@ -183,5 +192,8 @@ def admissible(
     if skipped:
         more = f"\n  and {len(skipped) - 20:,} more" if len(skipped) > 20 else ""
         lines = "\n  ".join(skipped[:20])
-        warn(f"Skipped {len(skipped)} of {len(reasons)} hypotheses:\n  {lines}{more}")
+        warn(
+            f"Skipped {len(skipped)} of {len(reasons)} hypotheses:\n  {lines}{more}",
+            NoteKind.LEFT_OUT,
+        )
     return [hypothesis for hypothesis, reason in reasons.items() if reason is None]

@@ -20,6 +20,9 @@ from tronco_nb._utils.arrays import Matrix
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.options import check_names, check_text
 
+ANY_OF_GENE = "any "
+"""Begins the name of the hypothesis that a gene has any of its alterations."""
+
 
 class Hypothesis:
     """A pattern of events that may select for other events, or be selected for by them.
@@ -145,6 +148,27 @@ def resolve(hypothesis: Hypothesis, table: EventTable) -> Formula:
         return combine("or", [*sorted(table.labels[column] for column in columns)])
 
     return substitute(hypothesis._tree, events)
+
+
+def first_name(hypothesis: Hypothesis, table: EventTable) -> str:
+    """Return what the hypothesis would be called had none of the cohort's events been renamed."""
+    first_events = table.first_events
+    if first_events is None:
+        return hypothesis.name
+
+    def at_first(name: str) -> str:
+        if name in table.by_gene:
+            return first_events[table.by_gene[name][0]][0]
+        return table.first_labels[table.by_label[name]] if name in table.by_label else name
+
+    if hypothesis.name.startswith(ANY_OF_GENE):
+        return ANY_OF_GENE + at_first(hypothesis.name.removeprefix(ANY_OF_GENE))
+    try:
+        named = parse(hypothesis.name)
+    except TroncoError:
+        return hypothesis.name
+    is_formula = write(named) == hypothesis.name
+    return write(substitute(named, at_first)) if is_formula else hypothesis.name
 
 
 def column_of(resolved: Formula, table: EventTable) -> Matrix:

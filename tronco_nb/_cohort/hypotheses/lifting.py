@@ -10,16 +10,20 @@ from numpy.typing import NDArray
 
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.formula import Formula, names_in
-from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis, column_of, resolve
+from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis, column_of, first_name, resolve
 from tronco_nb._stats.identical import column_keys
 from tronco_nb._stats.precedence import WinCounts
-from tronco_nb._utils.arrays import Matrix
+from tronco_nb._utils.arrays import Index, Matrix
 from tronco_nb._utils.errors import TroncoError, listing
 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """Events and hypotheses, sorted by label so that no result depends on the cohort's order."""
+    """Events and hypotheses, sorted by the labels that they had before any renaming.
+
+    So no result depends on the cohort's order, or changes with a name. Tables list the nodes
+    by their present labels, through `alphabetical` and `pairs`.
+    """
 
     labels: tuple[str, ...]
     matrix: Matrix
@@ -40,6 +44,17 @@ class Nodes:
     @cached_property
     def positions(self) -> dict[str, int]:
         return {label: position for position, label in enumerate(self.labels)}
+
+    @cached_property
+    def alphabetical(self) -> Index:
+        """The nodes in order of their labels."""
+        return np.array(sorted(range(len(self.labels)), key=self.labels.__getitem__))
+
+    def pairs(self, chosen: Matrix) -> tuple[Index, Index]:
+        """Return the sources and the targets of the chosen pairs, in order of their labels."""
+        order = self.alphabetical
+        sources, targets = np.nonzero(chosen[np.ix_(order, order)])
+        return order[sources], order[targets]
 
     @cached_property
     def atoms(self) -> list[tuple[int, ...]]:
@@ -118,11 +133,14 @@ def lift_one(index: ColumnIndex, hypothesis: Hypothesis) -> Lifted:
 
 def lift(table: EventTable, hypotheses: Iterable[Hypothesis] = ()) -> Nodes:
     index = ColumnIndex(table)
-    lifted = {hypothesis.name: lift_one(index, hypothesis) for hypothesis in hypotheses}
+    lifted, first_labels = {}, dict(zip(table.labels, table.first_labels, strict=True))
+    for hypothesis in hypotheses:
+        lifted[hypothesis.name] = lift_one(index, hypothesis)
+        first_labels[hypothesis.name] = first_name(hypothesis, table)
     columns = dict(zip(table.labels, table.matrix.T, strict=True))
     columns |= {name: each.column for name, each in lifted.items()}
 
-    labels = tuple(sorted(columns))
+    labels = tuple(sorted(columns, key=lambda label: (first_labels[label], label)))
     position = {label: node for node, label in enumerate(labels)}
     is_event = np.array([label in table.by_label for label in labels])
     allowed = np.outer(is_event, is_event) & ~np.eye(len(labels), dtype=bool)

@@ -1,4 +1,4 @@
-"""The parts of a saved cohort that version 2 added: panels, fractions, classes, patients and loads.
+"""The optional parts of a saved cohort: panels, fractions, classes, patients, loads and origins.
 
 Each is written only if the cohort has it.
 """
@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tronco_nb._cohort.coverage import Coverage
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.fractions import MEASURES, Fractions
 from tronco_nb._cohort.load import Load, Loads
 from tronco_nb._cohort.measured import Measured
 from tronco_nb._cohort.mutation_classes import NAMES, MutationClasses
+from tronco_nb._cohort.origins import Origins
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.text.table import check_cells
@@ -45,8 +47,12 @@ def encode_evidence(table: EventTable) -> Saved:
         saved["loads"] = {
             "mutations": _encode_load(table.first_loads.mutations, table),
             "copy_number": _encode_load(table.first_loads.copy_number, table),
-            "sources": table.first_loads.sources,
+            "sources": table.first_loads.origins.genes,
+            "kinds": table.first_loads.origins.kinds,
+            "later_names": table.first_loads.origins.later_names,
         }
+    if table.first_events is not None:
+        saved["first_events"] = table.first_events
     return saved
 
 
@@ -69,9 +75,20 @@ def decode_evidence(saved: Saved, matrix: Matrix) -> dict[str, Any]:
         fields["first_loads"] = Loads(
             _decode_load(loads["mutations"], matrix),
             _decode_load(loads["copy_number"], matrix),
-            tuple(texts_of(genes) for genes in loads["sources"]),
+            _decode_origins(loads, [event["kind"] for event in saved["events"]]),
         )
+    if "first_events" in saved:
+        pairs = map(texts_of, saved["first_events"])
+        fields["first_events"] = tuple((gene, kind) for gene, kind in pairs)
     return fields
+
+
+def _decode_origins(saved: Saved, present_kinds: list[str]) -> Origins:
+    kinds = texts_of(saved.get("kinds", present_kinds))
+    if len(kinds) != len(present_kinds):
+        raise ValueError("the first kinds do not fit the events")
+    later = {gene: texts_of(names) for gene, names in saved.get("later_names", {}).items()}
+    return Origins(tuple(map(texts_of, saved["sources"])), kinds, later)
 
 
 def positions_of(values: Any, size: int) -> Index:
@@ -134,7 +151,11 @@ def _encode_load(load: Load, table: EventTable) -> Saved:
         ]
         genes[gene] = same[0] if same else np.flatnonzero(altered).tolist()
     totals = _encode_numbers(load.totals)
-    return {"totals": totals, "gene_count": int(load.gene_count), "genes": genes}
+    saved: Saved = {"totals": totals, "gene_count": int(load.gene_count), "genes": genes}
+    saved["dropped"] = [gene for gene in load.counted if gene not in genes]
+    if load.coverage is not None:
+        saved["panels"] = [numbers.tolist() for numbers in load.coverage]
+    return saved
 
 
 def _decode_load(saved: Saved, matrix: Matrix) -> Load:
@@ -149,4 +170,10 @@ def _decode_load(saved: Saved, matrix: Matrix) -> Load:
             altered[:, column] = matrix[:, positions_of([given], events)[0]]
         else:
             altered[positions_of(given, samples), column] = True
-    return Load(_decode_numbers(saved["totals"], samples), gene_count, tuple(genes), altered)
+    coverage = None
+    if "panels" in saved:
+        sizes, gaps = (_decode_numbers(each, samples).astype(np.int64) for each in saved["panels"])
+        coverage = Coverage(sizes, gaps)
+    counted = (*genes, *texts_of(saved.get("dropped", ())))
+    totals = _decode_numbers(saved["totals"], samples)
+    return Load(totals, gene_count, tuple(genes), altered, counted, coverage)

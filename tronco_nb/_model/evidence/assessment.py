@@ -7,7 +7,8 @@ import numpy as np
 
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.lifting import Nodes
-from tronco_nb._evidence.confounders import covariates_of, shared_lesion, unplaced_genes
+from tronco_nb._evidence.adjustment import Adjustment, adjustment_for
+from tronco_nb._evidence.lesions import shared_lesion, unplaced_genes
 from tronco_nb._evidence.within_tumours import node_wins
 from tronco_nb._stats.links import assess_links
 from tronco_nb._stats.precedence import decide, order_verdicts
@@ -37,18 +38,14 @@ class EdgeEvidence(NamedTuple):
 class Evidence(NamedTuple):
     edges: dict[Pair, EdgeEvidence]
     """By the labels of source and target, in order of those."""
-    allowed_for: tuple[str, ...]
-    uncounted: tuple[str, ...]
-    """The loads that could not be counted, since the cohort had no genes outside the model."""
-    constant: tuple[str, ...]
-    """What could not be allowed for, being the same in every sample."""
-    rough: tuple[str, ...]
-    """The loads that were allowed for, but counted on too few alterations to rule them out."""
+    adjustment: Adjustment
     has_fractions: bool
-    missing: tuple[tuple[str, int], ...] = ()
-    """The annotations that were allowed for but have gaps, with the number of samples in those."""
     unplaced: tuple[str, ...] = ()
     """The genes on no known arm, whose supported links could not be checked for one lesion."""
+
+    @property
+    def allowed_for(self) -> tuple[str, ...]:
+        return self.adjustment.allowed_for
 
 
 def assess(
@@ -62,14 +59,19 @@ def assess(
     signs: Index | None = None,
 ) -> Evidence:
     """Judge a model's edges. `signs`, nodes × nodes, is −1 where an edge claims inhibition."""
-    sources, targets = np.nonzero(edges)
+    sources, targets = nodes.pairs(edges)
     if len(sources) == 0:
-        return Evidence({}, (), (), (), (), table.fractions is not None)
-    covariates, uncounted = covariates_of(table, annotations)
+        return Evidence({}, Adjustment(), table.fractions is not None)
+    adjustment = adjustment_for(table, annotations)
     own_signs = None if signs is None else signs[sources, targets]
     candidates = nodes.allowed & np.outer(usable, usable)
     links = assess_links(
-        nodes.matrix, candidates, sources, targets, signs=own_signs, covariates=covariates
+        nodes.matrix,
+        candidates,
+        sources,
+        targets,
+        signs=own_signs,
+        covariates=adjustment.covariates,
     )
     wins = node_wins(table, nodes)
     first = compared = np.zeros_like(joint)
@@ -103,19 +105,7 @@ def assess(
             compared=int(compared[a, b]),
             sign=sign,
         )
-    names = [*covariates.loads, *covariates.categories, *covariates.numbers]
-    allowed_for = tuple(name for name in names if name not in links.unchecked)
-    gaps = {name: int(table.annotation(name).isna().sum()) for name in annotations}
-    return Evidence(
-        judged,
-        allowed_for,
-        tuple(uncounted),
-        links.unchecked,
-        links.rough,
-        wins is not None,
-        tuple((name, gap) for name, gap in gaps.items() if gap and name not in links.unchecked),
-        tuple(sorted(unplaced)),
-    )
+    return Evidence(judged, adjustment, wins is not None, tuple(sorted(unplaced)))
 
 
 def _columns(table: EventTable, nodes: Nodes, node: int) -> list[int]:

@@ -25,7 +25,19 @@ def headline(evidence: Evidence) -> str:
             links += f", not counting {strong:,} that may be one lesion"
         elif lesions:
             links += f", and {len(lesions):,} may be one lesion"
-    return f"{links}; {_orders(evidence)}."
+    return f"{links}; {_orders(evidence)}.{_exclusions(evidence)}"
+
+
+def _exclusions(evidence: Evidence) -> str:
+    """Return a sentence on the supported links in which two events avoid each other, or nothing."""
+    pairs = {
+        " and ".join(sorted(pair))
+        for pair, edge in evidence.edges.items()
+        if edge.sign < 0 and edge.link == "supported"
+    }
+    if len(pairs) > 1:
+        return f" In {len(pairs):,} of the supported links, the two events exclude each other."
+    return f" {pairs.pop()} exclude each other." if pairs else ""
 
 
 def _share(supported: int, total: int) -> str:
@@ -71,26 +83,12 @@ def limits(evidence: Evidence) -> list[str]:
     """Return a sentence for each thing that could not be checked."""
     if not evidence.edges:
         return []
-    sentences = []
-    if evidence.uncounted:
-        names = joined(evidence.uncounted).capitalize()
-        sentences.append(f"{names} could not be checked: the data has no genes outside the model.")
-    if evidence.constant:
-        names = joined(evidence.constant)
-        sentences.append(f"Could not be checked, being the same in all samples: {names}.")
-    if evidence.rough:
+    sentences = evidence.adjustment.limits()
+    is_doubted = any(e.link == "confounded" and not e.lesion for e in evidence.edges.values())
+    if evidence.adjustment.rough and is_doubted:
         sentences.append(
-            f"{joined(evidence.rough).capitalize()} could be checked only roughly: "
-            "few genes outside the model are altered."
-        )
-        if any(edge.link == "confounded" and not edge.lesion for edge in evidence.edges.values()):
-            sentences.append(
-                "If those genes belong to the progression, they can make a true link look "
-                "confounded: keep them in the model to tell."
-            )
-    for name, samples in evidence.missing:
-        sentences.append(
-            f"{name!r} could not be allowed for in the {counted(samples, 'sample')} without it."
+            "If those genes belong to the progression, they can make a true link look "
+            "confounded: keep them in the model to tell."
         )
     if evidence.unplaced:
         sentences.append(
@@ -108,6 +106,8 @@ def link_sentence(edge: EdgeEvidence, evidence: Evidence) -> str:
         return f"The link may be one lesion and no selection: {edge.lesion}."
     if edge.link == "supported":
         bar = joined(["chance", *allowed_for])
+        if edge.sign < 0:
+            return f"The link is supported as an exclusion: it is stronger than {bar} (q = {q})."
         return f"The link is supported: it is stronger than {bar} (q = {q})."
     if edge.link == "confounded":
         verb = "is" if len(allowed_for) == 1 else "are"

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tronco_nb._stats.counts import name_free_order
 from tronco_nb._stats.hazards.coordinates import Coordinates
 from tronco_nb._stats.hazards.descent import Pairs, minimize
 from tronco_nb._stats.hazards.lattice import Floats, Indices, Lattice
@@ -143,8 +144,9 @@ def choose_penalty(
 
 
 def _deal_folds(lattice: Lattice, n_folds: int, rng: np.random.Generator) -> Indices:
-    """Return each row's fold. The folds hold the same genotypes in any order of the rows."""
-    by_genotype = np.argsort(lattice.state_of_row, kind="stable")
+    """Return each row's fold. The folds are the same in any order of the rows and events."""
+    genotypes = lattice.genotypes()[lattice.state_of_row]
+    by_genotype = np.lexsort(genotypes[:, name_free_order(genotypes)].T)
     fold_of_row = np.empty(len(by_genotype), dtype=np.intp)
     fold_of_row[by_genotype] = rng.permutation(len(by_genotype)) % n_folds
     return fold_of_row

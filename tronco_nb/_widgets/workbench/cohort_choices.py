@@ -5,7 +5,7 @@ from typing import Any
 
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.hypotheses.hypothesis import Hypotheses, Hypothesis, as_hypotheses
-from tronco_nb._evidence.confounders import check_adjustable
+from tronco_nb._evidence.adjustment import check_adjustable
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._model.model import Model
 from tronco_nb._utils.errors import TroncoError, listing

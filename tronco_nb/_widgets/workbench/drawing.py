@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from tronco_nb._cohort.cohort import Cohort, table_of
-from tronco_nb._evidence.confounders import check_adjustable
+from tronco_nb._evidence.adjustment import check_adjustable
 from tronco_nb._model.model import fitted_of
 from tronco_nb._model.model_picture import summary
 from tronco_nb._render.numbers import counted
