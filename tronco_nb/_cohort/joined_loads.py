@@ -1,6 +1,7 @@
 """The loads of a joined cohort, in which no gene counts twice and each sample keeps its panel."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -82,7 +83,9 @@ def _joined_load(pieces: Sequence[_Piece], origins: Origins, samples: int, how: 
     joined[np.isnan(totals).all(axis=0)] = np.nan
     if how != "unmeasured":
         joined[~present.any(axis=0)] = 0
-    counted = tuple(dict.fromkeys(gene for load, _ in pieces for gene in load.counted))
+    counted = pieces[0].load.counted
+    if any(load.counted != counted for load, _ in pieces[1:]):
+        counted = tuple(dict.fromkeys(chain.from_iterable(load.counted for load, _ in pieces)))
     return Load(joined, gene_count, genes, altered, counted, _coverage(pieces, present, how))
 
 

@@ -12,11 +12,12 @@ from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.frames import sample_frame
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
 from tronco_nb._stats.precedence import Decisions, WinCounts, Wins, decide, wins_from_ancestry
 from tronco_nb._stats.ranking import Ranking, rank_events
 from tronco_nb._utils.arrays import Counts, Matrix
 from tronco_nb._utils.errors import TroncoError
-from tronco_nb._utils.notes import NoteKind, warn
+from tronco_nb._utils.notes import Note, NoteKind, warn
 from tronco_nb._utils.options import check_choice
 
 MAX_EVENTS = 1_000
@@ -49,7 +50,7 @@ class ObservedOrders:
     present: Matrix
     """Patients by events."""
     wins: Wins
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @cached_property
     def labels(self) -> list[str]:
@@ -132,7 +133,7 @@ def encode_orders(orders: ObservedOrders) -> Saved:
             "later": wins.later.tolist(),
             "ordered": wins.ordered.astype(int).tolist(),
         },
-        "notes": orders.notes,
+        **encode_notes(orders.notes),
     }
 
 
@@ -151,4 +152,4 @@ def decode_orders(saved: Saved) -> ObservedOrders:
         raise ValueError("a comparison is of events that its patient lacks")
     wins = Wins(len(patients), len(events), patient, earlier, later, ordered.astype(bool))
     basis = check_choice("basis", saved["basis"], BASES)
-    return ObservedOrders(title, basis, patients, events, present, wins, texts_of(saved["notes"]))
+    return ObservedOrders(title, basis, patients, events, present, wins, decode_notes(saved))
