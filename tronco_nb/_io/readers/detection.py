@@ -6,19 +6,17 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import islice
 from typing import Any
 
-from tronco_nb._cohort import kinds
 from tronco_nb._io.readers import alteration_words as words
-from tronco_nb._io.readers import long_layout, wide
+from tronco_nb._io.readers import wide
 from tronco_nb._io.readers.clinical import is_clinical_heading
-from tronco_nb._io.readers.long_table import is_long_table
-from tronco_nb._io.readers.maf import is_variant_table
 from tronco_nb._io.readers.portal_oncoprint import oncoprint_header
 from tronco_nb._io.readers.table_side import gene_share
-from tronco_nb._io.readers.variants.structural import has_gene_pairs, is_structural_table
+from tronco_nb._io.readers.variants.recognition import has_rows, rows_format
+from tronco_nb._io.readers.variants.structural import has_gene_pairs
 from tronco_nb._io.readers.variants.vcf import is_vcf
 from tronco_nb._io.readers.word_table import descriptive_rows
 from tronco_nb._io.text import grid
-from tronco_nb._io.text.headings import GENE_HEADINGS, GENE_IDENTIFIERS, SAMPLE_HEADINGS, key
+from tronco_nb._io.text.headings import GENE_HEADINGS, GENE_IDENTIFIERS, key
 from tronco_nb._io.text.source import Source
 from tronco_nb._io.text.table import Table, open_table
 from tronco_nb._utils.errors import TroncoError, listing
@@ -26,10 +24,8 @@ from tronco_nb._utils.notes import collecting_warnings
 
 _CELLS_LOOKED_AT = 2_000_000
 _WIDEST_LIST = 1000
-"""Columns. No table of variants has more, and searching a wider one for headings is slow."""
+"""Columns. Searching a wider table for headings is slow."""
 _COLUMNS_JUDGED = 200
-_SYMBOLS = ("gene", "hugosymbol", "genesymbol", "symbol", "genename")
-_CALL_HEADINGS = {"cna", "cnv", "copynumber", "gistic", "alteration"}
 _MATRIX_OPTIONS = {"kind", "missing_code", "row_names"}
 _CALLS = {-2, -1.5, -1, 0, 1, 2}
 
@@ -40,7 +36,7 @@ def table_format(source: Source, options: Mapping[str, Any]) -> str:
     with (
         collecting_warnings(),
         open_table(
-            source, encoding=options.get("encoding"), sheet=options.get("sheet"), prefer=_is_list
+            source, encoding=options.get("encoding"), sheet=options.get("sheet"), prefer=has_rows
         ) as table,
     ):
         if is_vcf(table):
@@ -48,77 +44,29 @@ def table_format(source: Source, options: Mapping[str, Any]) -> str:
         _refuse_other_tables(table)
         if oncoprint_header(table) is not None:
             return "oncoprint"
-        if len(table.head[-1][1]) > _WIDEST_LIST:
-            return _wide_format(table, options)
-        return _list_format(table, options) or _wide_format(table, options)
-
-
-def _is_list(table: Table) -> bool:
-    return is_structural_table(table) or is_variant_table(table) or is_long_table(table)
+        return rows_format(table, options) or _wide_format(table, options)
 
 
 def _refuse_other_tables(table: Table) -> None:
     """Name the tables that come with cohorts, and hold no alterations by sample and gene."""
-    if long_layout.header_with(table, ["numsamplesaltered", "profiledsamples"]) is not None:
+    if _has_headings(table, ["numsamplesaltered", "profiledsamples"]):
         raise TroncoError(
             f"{table.name} has a count for each gene, not each sample's alterations. From "
             "cBioPortal's Download tab, take the mutations, the copy number or the sample matrix."
         )
-    if long_layout.header_with(table, ["score"], ["members"]) is not None:
+    if _has_headings(table, ["score"], ["members"]):
         raise TroncoError(f"{table.name} holds MUTEX's groups, not a cohort. Use read_mutex.")
-    if long_layout.header_with(table, ["segmean", "segmentmean"]) is not None:
+    if _has_headings(table, ["segmean", "segmentmean"]):
         raise TroncoError(
             f"{table.name} holds segments of copy number, not calls for genes. Use GISTIC's "
             "all_thresholded.by_genes.txt, or cBioPortal's data_cna.txt."
         )
 
 
-def _list_format(table: Table, options: Mapping[str, Any]) -> str | None:
-    """Return the format of a table with a row for each alteration, or None for any other."""
-    given = options.get("columns")
-    if isinstance(given, Mapping) and given:
-        wanted = {key(heading) for heading in given.values()}
-        if table.find_header(wanted.issubset) is not None:
-            return "variants"
-    if is_structural_table(table):
-        return "structural"
-    columns = long_layout.long_columns(table)
-    if columns is None and options.get("threshold") is not None:
-        return None  # a row for each variant, and a column for each sample
-    if is_variant_table(table) and not (columns and _names_copy_number(table, columns)):
-        return "variants"
-    if columns is None:
-        has_both = long_layout.header_with(table, SAMPLE_HEADINGS, _SYMBOLS) is not None
-        return "variants" if has_both and not _is_mostly_numbers(table) else None
-    if columns.number is None or options.get("threshold") is not None:
-        return "long"
-    numbers = _numbers(_cells(table, columns.header, [columns.number], options))
-    heading = key(columns.headings[columns.number])
-    if heading in ("cn", "copynumber") and min(numbers, default=0) >= 0:
-        raise TroncoError(
-            f"{table.name} seems to count copies, where 2 is normal. For amplifications, pass a "
-            "threshold= such as 6, with kind='Amplification'. If they are calls from -2 to 2, "
-            "pass format='copy_number'."
-        )
-    is_named_so = heading in _CALL_HEADINGS
-    is_named_so |= not GENE_IDENTIFIERS.isdisjoint(map(key, columns.headings))
-    has_calls = is_named_so and 2 in numbers and numbers <= _CALLS
-    return "copy_number" if has_calls or _is_copy_number(numbers) else "long"
-
-
-def _names_copy_number(table: Table, columns: long_layout.LongColumns) -> bool:
-    """Return whether a list has gains or deep deletions, for which a MAF has no class."""
-    for _, cells in table.head[columns.header + 1 :]:
-        for column in columns.words:
-            found = words.alterations_in(table.text(cells[column])) if column < len(cells) else ()
-            if any(kinds.is_copy_number(each.kind) and each.kind != "Deletion" for each in found):
-                return True
-    return False
-
-
-def _is_mostly_numbers(table: Table) -> bool:
-    cells = table.head[-1][1]
-    return 4 * sum(grid.number_of(cell) in (0, 1) for cell in cells) > 3 * len(cells)
+def _has_headings(table: Table, *groups: Collection[str]) -> bool:
+    """Return whether a row at the top of a table has a heading of each group."""
+    rows = ({*map(key, cells[:40])} for _, cells in table.head[: table.first_full_row() + 3])
+    return any(all(keys.intersection(group) for group in groups) for keys in rows)
 
 
 def _cells(

@@ -9,7 +9,8 @@ from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import Event, EventTable
 from tronco_nb._cohort.frames import sample_frame
 from tronco_nb._cohort.measured import Measured
-from tronco_nb._io.readers import long_layout, wide
+from tronco_nb._io.readers import wide
+from tronco_nb._io.readers.variants.number_rows import listed_numbers
 from tronco_nb._io.text import grid
 from tronco_nb._io.text.headings import GENE_HEADINGS, GENE_IDENTIFIERS, SAMPLE_HEADINGS, key
 from tronco_nb._io.text.source import Source
@@ -82,9 +83,9 @@ def code_of(cell: Any) -> int:
 
 def read_calls(table: Table, rows: str | None = None) -> grid.Grid:
     """Return a table's calls as genes by samples, in the codes of `code_of`."""
-    columns = long_layout.long_columns(table)
-    if columns is not None and columns.number is not None:
-        return long_layout.pivot(table, columns, grid.Coder(code_of), unaltered=2).transposed()
+    listed = listed_numbers(table, grid.Coder(code_of), unaltered=2)
+    if listed is not None:
+        return listed.transposed()
     header = table.find_header(lambda keys: len(keys) > 1 and bool(keys & _GENE_COLUMNS))
     if header is None:
         header = table.first_full_row()
