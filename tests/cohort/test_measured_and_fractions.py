@@ -8,8 +8,8 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.facts import facts
+from tronco_nb._cohort.calls import Calls
 from tronco_nb._cohort.cohort import table_of
-from tronco_nb._cohort.fractions import Fractions
 from tronco_nb._cohort.kinds import STRUCTURAL, is_copy_number, is_mutation
 
 NAN = np.nan
@@ -159,7 +159,7 @@ def test_the_best_of_several_calls_in_a_cell_is_kept():
     calls["ccf"] = np.where(rng.random(150) < 0.3, rng.random(150), NAN)
     ranked = calls.sort_values(["column", "row", "ccf", "vaf"], na_position="first")
     best = ranked.drop_duplicates(["column", "row"], keep="last")
-    found = Fractions.from_calls(calls["row"], calls["column"], calls.vaf, calls.depth, calls.ccf)
+    found = Calls.of(calls["row"], calls["column"], **calls[["vaf", "depth", "ccf"]]).highest()
     assert found.depth.tolist() == best["depth"].tolist()
 
 

@@ -84,7 +84,9 @@ def annotate(
         }
         _warn_of_case(table, changes["pathways"])
     if fractions is not None:
-        changes["fractions"] = fractions_from_frame(table, fractions)
+        given = fractions_from_frame(table, fractions)
+        changes["calls"] = table.calls.with_fractions(given) if table.calls else given
+        changes["first_calls"] = None
     annotations = table.samples.copy()
     if samples is not None:
         if isinstance(samples, Mapping) or getattr(samples, "name", "") is None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tronco_nb._cohort import (
+    alleles,
     annotation,
     barcodes,
     cohort_picture,
@@ -328,6 +329,16 @@ class Cohort(CohortBase):
     def merge_kinds(self, kinds: Kinds, *, into: str) -> "Cohort":
         """Within each gene, merge the events of these kinds into one event of the kind `into`."""
         return Cohort(regrouping.merge_kinds(self._table, kinds, into=into))
+
+    def split_alleles(self, genes: Names, *, min_count: int = 3) -> "Cohort":
+        """Return the cohort with these genes' mutations as one event per protein change.
+
+        A change found in at least `min_count` samples gets an event such as ``KRAS:G12C``. The
+        rest, with any whose change is unknown, form ``KRAS:Other mutation``. Each event has the
+        fractions of its own calls, and the mutation load stays as it is. The cohort must come from
+        a table of variants or a VCF that gives the changes.
+        """
+        return Cohort(alleles.split_alleles(self._table, genes, min_count))
 
     def collapse(
         self, to: Literal["genes", "pathways"] = "genes", *, kind: str | None = None

@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from tronco_nb._cohort.fractions import Fractions
+from tronco_nb._cohort.calls import Calls, GeneCalls
 from tronco_nb._cohort.genes import suggest
 from tronco_nb._cohort.kinds import kind_colors
 from tronco_nb._cohort.load import Loads, count_loads
 from tronco_nb._cohort.measured import Measured, any_of
-from tronco_nb._cohort.mutation_classes import MutationClasses
 from tronco_nb._render.tracks import annotation_colors
 from tronco_nb._stats.identical import identical_groups
 from tronco_nb._utils.arrays import Matrix
@@ -42,7 +41,8 @@ class EventTable:
     """The colour of each value of each annotation that has few."""
     measured: Measured | None = None
     """What was looked for in each sample, whatever was found. None if that was everything."""
-    fractions: Fractions | None = None
+    calls: Calls | None = None
+    """What is known of each variant behind the matrix."""
     chromosomes: Mapping[str, str] = field(default_factory=dict)
     """The chromosome of each gene for which a file gave one."""
     patients: tuple[str, ...] | None = None
@@ -51,8 +51,10 @@ class EventTable:
     """The loads before any edit. None as long as the matrix itself tells them."""
     first_events: tuple[Event, ...] | None = None
     """What the events would be called had none been renamed. None if that is what they are."""
-    classes: MutationClasses | None = None
-    """The class of each mutation for which a file gave one. Only pictures use it."""
+    first_calls: GeneCalls | None = None
+    """The fractions before any event was dropped or merged. None as long as `calls` tells them."""
+    of_cells: bool = False
+    """Whether the samples are single cells."""
     shaded: pd.DataFrame | None = field(default=None, repr=False)
     """The annotations for which `shades` is known to hold, so that edits need not work it out."""
 
@@ -83,15 +85,9 @@ class EventTable:
                 raise ValueError("what was measured does not fit the samples and events")
             if self.measured.panels.all():
                 object.__setattr__(self, "measured", None)
-        if self.fractions is not None:
-            altered = self.matrix[self.fractions.rows, self.fractions.columns]
-            if not altered.all():
-                kept = self.fractions.take(np.flatnonzero(altered)) if altered.any() else None
-                object.__setattr__(self, "fractions", kept)
-        if self.classes is not None:
-            altered = self.matrix[self.classes.rows, self.classes.columns]
-            if not altered.all():
-                object.__setattr__(self, "classes", self.classes.where(altered))
+        if self.calls is not None:
+            altered = self.matrix[self.calls.rows, self.calls.columns]
+            object.__setattr__(self, "calls", self.calls.where(altered))
         if self.patients is not None:
             if len(self.patients) != len(self.matrix):
                 raise ValueError("the patients do not fit the samples")
@@ -154,6 +150,29 @@ class EventTable:
         if self.first_loads is not None:
             return self.first_loads
         return count_loads(self.matrix, self.events, self.by_kind, self.measured)
+
+    @cached_property
+    def fractions(self) -> Calls | None:
+        """Return the call with the highest fraction in each cell that has one."""
+        return self.calls and self.calls.highest()
+
+    @cached_property
+    def classes(self) -> Calls | None:
+        """Return the most severe call in each cell whose class is known. Only pictures use it."""
+        return self.calls and self.calls.most_severe()
+
+    @cached_property
+    def gene_calls(self) -> GeneCalls | None:
+        """Return the fractions of the cohort as it was first read or made, by gene."""
+        if self.first_calls is not None or self.calls is None:
+            return self.first_calls
+        calls = self.calls.where(self.calls.has_fraction)
+        if calls is None:
+            return None
+        genes = tuple("/".join(names) for names in self.loads.origins.genes)
+        chromosomes = tuple(self.chromosomes.get(gene, "") for gene, _ in self.events)
+        by_event = GeneCalls(calls, genes, chromosomes)
+        return GeneCalls.together([(by_event, np.arange(len(self.matrix)))])
 
     @cached_property
     def by_label(self) -> dict[str, int]:
@@ -253,10 +272,10 @@ class EventTable:
             matrix=self.matrix[:, columns],
             events=tuple(self.events[column] for column in columns),
             measured=self.measured.take_events(columns) if self.measured else None,
-            fractions=self.fractions.regroup([[c] for c in columns]) if self.fractions else None,
+            calls=self.calls and self.calls.regroup([[c] for c in columns]),
+            first_calls=self.gene_calls,
             first_loads=self.loads.of_events(self.loads.origins.take(columns)),
             first_events=self.first_events and tuple(self.first_events[c] for c in columns),
-            classes=self.classes.regroup([[c] for c in columns]) if self.classes else None,
         )
 
     def take_samples(self, rows: Sequence[int]) -> "EventTable":
@@ -270,12 +289,10 @@ class EventTable:
             samples=samples,
             shaded=samples,
             measured=self.measured.take_samples(rows) if self.measured else None,
-            fractions=self.fractions.take_samples(rows, len(self.matrix))
-            if self.fractions
-            else None,
+            calls=self.calls and self.calls.take_samples(rows, len(self.matrix)),
+            first_calls=self.first_calls and self.first_calls.take_samples(rows, len(self.matrix)),
             patients=tuple(self.patients[row] for row in rows) if self.patients else None,
             first_loads=self.first_loads.take_samples(rows) if self.first_loads else None,
-            classes=self.classes.take_samples(rows, len(self.matrix)) if self.classes else None,
         )
 
     def regroup(self, groups: Mapping[Event, Sequence[int]]) -> "EventTable":
@@ -298,11 +315,11 @@ class EventTable:
             matrix=self.any_of(members),
             events=tuple(groups),
             measured=self.measured.all_of(members) if self.measured else None,
-            fractions=self.fractions.regroup(members) if self.fractions else None,
+            calls=self.calls and self.calls.regroup(members),
+            first_calls=self.gene_calls,
             chromosomes=chromosomes,
             first_loads=self.loads.of_events(origins),
             first_events=self.first_events and tuple(starmap(self._first_event, groups.items())),
-            classes=self.classes.regroup(members) if self.classes else None,
         )
 
     def _first_event(self, merged: Event, columns: Sequence[int]) -> Event:
@@ -333,8 +350,8 @@ class EventTable:
             (self.events, self.title, self.colors, self.pathways, self.sample_names)
             == (other.events, other.title, other.colors, other.pathways, other.sample_names)
             and np.array_equal(self.matrix, other.matrix)
-            and (self.measured, self.fractions, self.patients)
-            == (other.measured, other.fractions, other.patients)
+            and (self.measured, self.fractions, self.patients, self.of_cells)
+            == (other.measured, other.fractions, other.patients, other.of_cells)
             and ((self.samples.empty and other.samples.empty) or self.samples.equals(other.samples))
         )
 

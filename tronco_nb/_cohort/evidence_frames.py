@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tronco_nb._cohort.calls import MEASURES, Calls
 from tronco_nb._cohort.event_table import EventTable
-from tronco_nb._cohort.fractions import MEASURES, Fractions, Values
+from tronco_nb._utils.arrays import Floats
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import NoteKind, warn
 
@@ -29,10 +30,10 @@ def wide_fractions(table: EventTable) -> pd.DataFrame:
 
 def long_fractions(table: EventTable) -> pd.DataFrame:
     nowhere, nothing = np.zeros(0, dtype=np.intp), np.zeros(0)
-    fractions = table.fractions or Fractions(nowhere, nowhere, nothing, nothing, nothing)
-    rows, columns, *values = fractions.arrays()
+    calls = table.fractions
+    rows, columns = (nowhere, nowhere) if calls is None else (calls.rows, calls.columns)
     names = {"sample": table.samples.index[rows], "event": pd.Index(table.labels)[columns]}
-    return pd.DataFrame(names | dict(zip(MEASURES, values, strict=True)))
+    return pd.DataFrame(names | {name: getattr(calls, name, nothing) for name in MEASURES})
 
 
 def mutation_load(table: EventTable) -> pd.Series:
@@ -41,7 +42,7 @@ def mutation_load(table: EventTable) -> pd.Series:
     return pd.Series(values, index=table.samples.index.copy(), name="mutation_load")
 
 
-def fractions_from_frame(table: EventTable, frame: object) -> Fractions | None:
+def fractions_from_frame(table: EventTable, frame: object) -> Calls | None:
     """Return the fractions in a table laid out as `wide_fractions` or as `long_fractions`."""
     if not isinstance(frame, pd.DataFrame):
         raise TroncoError(f"fractions must be a DataFrame, not a {type(frame).__name__}.")
@@ -81,7 +82,9 @@ def fractions_from_frame(table: EventTable, frame: object) -> Fractions | None:
             f"at sample {samples.iloc[stray[0]]!r}, event {events.iloc[stray[0]]!r}.",
             NoteKind.LEFT_OUT,
         )
-    return Fractions.from_calls(*(each[altered] for each in (rows, columns, vaf, depth, ccf)))
+    return Calls.of(
+        rows[altered], columns[altered], vaf=vaf[altered], depth=depth[altered], ccf=ccf[altered]
+    )
 
 
 def _melted(frame: pd.DataFrame) -> pd.DataFrame:
@@ -91,7 +94,7 @@ def _melted(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(cells | {"vaf": values[rows, columns]})
 
 
-def _numbers(frame: pd.DataFrame, name: str) -> Values:
+def _numbers(frame: pd.DataFrame, name: str) -> Floats:
     if name not in frame.columns:
         return np.full(len(frame), np.nan)
     values = pd.to_numeric(frame[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)

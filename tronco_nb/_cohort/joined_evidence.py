@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tronco_nb._cohort.calls import Calls, GeneCalls
 from tronco_nb._cohort.event_table import Event, EventTable
-from tronco_nb._cohort.fractions import Fractions
 from tronco_nb._cohort.measured import Measured
-from tronco_nb._cohort.mutation_classes import MutationClasses
 from tronco_nb._utils.arrays import Index, Matrix
 
 
@@ -63,26 +62,19 @@ def joined_measured(parts: Sequence[Part], shape: Shape, *, rest: bool) -> Measu
     return Measured.from_panels(panel_of.ravel(), panels)
 
 
-def joined_fractions(parts: Sequence[Part]) -> Fractions | None:
-    pieces = []
-    for table, rows, columns in parts:
-        if table.fractions is not None:
-            own_rows, own_columns, *values = table.fractions.arrays()
-            pieces.append((rows[own_rows], columns[own_columns], *values))
-    if not pieces:
-        return None
-    return Fractions.from_calls(*map(np.concatenate, zip(*pieces, strict=True)))
+def joined_calls(parts: Sequence[Part]) -> Calls | None:
+    return Calls.together(
+        [table.calls and table.calls.moved(rows, columns) for table, rows, columns in parts]
+    )
 
 
-def joined_classes(parts: Sequence[Part]) -> MutationClasses | None:
-    pieces = [
-        (rows[table.classes.rows], columns[table.classes.columns], table.classes.codes)
-        for table, rows, columns in parts
-        if table.classes is not None
-    ]
-    if not pieces:
+def joined_first_calls(parts: Sequence[Part]) -> GeneCalls | None:
+    """Return the fractions of every gene that a part has had, or None if the whole tells them."""
+    if all(part.table.first_calls is None for part in parts):
         return None
-    return MutationClasses.from_calls(*map(np.concatenate, zip(*pieces, strict=True)))
+    return GeneCalls.together(
+        [(table.gene_calls, rows) for table, rows, _ in parts if table.gene_calls is not None]
+    )
 
 
 def joined_patients(parts: Sequence[Part], samples: int) -> tuple[str, ...]:

@@ -179,10 +179,11 @@ def _joined(
         colors,
         pathways,
         measured=joined_evidence.joined_measured(parts, shape, rest=rest),
-        fractions=joined_evidence.joined_fractions(parts),
+        calls=joined_evidence.joined_calls(parts),
         chromosomes=chromosomes,
         patients=joined_evidence.joined_patients(parts, len(samples)),
         first_loads=joined_loads(parts, shape, how),
         first_events=joined_evidence.joined_first_events(parts, events),
-        classes=joined_evidence.joined_classes(parts),
+        first_calls=joined_evidence.joined_first_calls(parts),
+        of_cells=any(table.of_cells for table in tables),
     )

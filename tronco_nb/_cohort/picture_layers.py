@@ -31,7 +31,8 @@ def layers_of(table: EventTable, columns: Sequence[int], by_class: bool) -> dict
         if by_class:
             codes = np.full(len(altered), -1)
             if table.classes is not None:
-                codes = table.classes.of_column(column, len(altered))
+                own = slice(*np.searchsorted(table.classes.columns, [column, column + 1]))
+                codes[table.classes.rows[own]] = table.classes.classes[own]
             parts = {name: codes == code for code, name in enumerate(NAMES)}
             parts[_rest(kind)] = altered & (codes < 0)
         for name, mask in parts.items():
@@ -51,7 +52,7 @@ def burden_of(table: EventTable, by_class: bool) -> dict[str, NDArray[np.int64]]
     burden = {}
     if classes is not None:
         for code, name in enumerate(NAMES):
-            burden[name] = np.bincount(classes.rows[classes.codes == code], minlength=samples)
+            burden[name] = np.bincount(classes.rows[classes.classes == code], minlength=samples)
     for kind, counts in by_kind.items():
         if classes is not None:
             classified = classes.rows[np.isin(classes.columns, table.by_kind[kind])]

@@ -19,7 +19,7 @@ from tronco_nb._model.model import Model
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils import workers
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import NoteKind, collecting_warnings, warn
+from tronco_nb._utils.notes import Note, NoteKind, collecting_warnings, warn
 from tronco_nb._utils.options import (
     check_choice,
     check_flag,
@@ -205,14 +205,14 @@ def run(
                 models = infer(selected, hypotheses(selected, chosen), **how)
             except TroncoError as error:
                 warn(f"Not modelled. {error}", NoteKind.LEFT_OUT)
-        lines = [note.replace(":\n  ", ": ").replace("\n  ", "; ") for note in notes]
+        lines = [Note(n.replace(":\n  ", ": ").replace("\n  ", "; "), n.kind) for n in notes]
         outcomes[name] = Outcome(len(part), models, found, lines)
     study = Study(outcomes)
     if not study:
-        raise TroncoError("\n  ".join(["No subtype could be modelled.", *study._lines()]))
-    if study._lines():
+        raise TroncoError("\n  ".join(["No subtype could be modelled.", *study._notes()]))
+    if study._notes():
         heading = "The pipeline went on without some things:"
-        warn("\n  ".join([heading, *study._lines()]), NoteKind.LEFT_OUT)
+        warn("\n  ".join([heading, *study._notes()]), NoteKind.LEFT_OUT)
     return study
 
 

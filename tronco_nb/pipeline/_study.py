@@ -1,7 +1,7 @@
 """The pipeline's result: the models of each subtype, and what was left out."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
 import pandas as pd
@@ -10,11 +10,12 @@ from tronco_nb._analysis.comparison.result import Comparison
 from tronco_nb._io.result import Report, Result
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved
+from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
 from tronco_nb._io.writers.report import html_table
 from tronco_nb._render.markup import block, escape_html
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.errors import TroncoError, suggestion
-from tronco_nb._utils.notes import Note, NoteKind
+from tronco_nb._utils.notes import Note
 from tronco_nb._utils.options import check_int
 from tronco_nb.pipeline._exclusivity import GROUP_COLUMNS
 
@@ -23,7 +24,7 @@ class Outcome(NamedTuple):
     samples: int
     models: Comparison | None
     groups: pd.DataFrame | None
-    notes: Sequence[str]
+    notes: list[Note]
 
 
 class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
@@ -57,7 +58,7 @@ class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
         return {n: o.groups.copy() for n, o in self._outcomes.items() if o.groups is not None}
 
     @property
-    def notes(self) -> dict[str, list[str]]:
+    def notes(self) -> dict[str, list[str]]:  # type: ignore[override]
         """By subtype, what was left out and why."""
         return {name: list(outcome.notes) for name, outcome in self._outcomes.items()}
 
@@ -75,10 +76,7 @@ class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
         return len(list(iter(self)))
 
     def _notes(self) -> list[Note]:
-        return [Note(line, NoteKind.LEFT_OUT) for line in self._lines()]
-
-    def _lines(self) -> list[str]:
-        return [f"{name}: {note}" for name, notes in self.notes.items() for note in notes]
+        return [note.about(name) for name, each in self._outcomes.items() for note in each.notes]
 
     def _shown(self) -> pd.DataFrame:
         return self.summary.astype("string").fillna("–").rename_axis(None)
@@ -86,7 +84,7 @@ class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
     def __eq__(self, other: object) -> bool:
         """A study also equals a dict of its comparisons, as any mapping does."""
         base = Result if isinstance(other, Study) else Mapping
-        return base.__eq__(self, other)  # type: ignore[arg-type]
+        return base.__eq__(self, other)
 
     __hash__ = Result.__hash__
 
@@ -110,7 +108,7 @@ class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
         # A subtype of one sample may bear that sample's name.
         shown = {name: each for name, each in self._outcomes.items() if each.samples > 1}
         sections = {"Subtypes": html_table(Study(shown).summary.reset_index())}
-        notes = Study(shown)._lines()
+        notes: list[str] = [*Study(shown)._notes()]
         if len(shown) < len(self._outcomes):
             lone = counted(len(self._outcomes) - len(shown), "subtype")
             notes.append(f"Not listed: {lone} of one sample.")
@@ -133,7 +131,7 @@ class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
                 "samples": samples,
                 "models": None if models is None else models._encode(),
                 "groups": None if groups is None else groups.to_numpy().tolist(),
-                "notes": notes,
+                **encode_notes(notes),
             }
         return {"subtypes": subtypes}
 
@@ -142,7 +140,7 @@ class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
         outcomes = {}
         for name, each in saved["subtypes"].items():
             models = None if each["models"] is None else Comparison._decode(each["models"])
-            groups, notes = None, list(texts_of(each["notes"]))
+            groups, notes = None, list(decode_notes(each))
             if each["groups"] is not None:
                 rows = [(texts_of(genes), *numbers) for genes, *numbers in each["groups"]]
                 groups = pd.DataFrame(rows, columns=list(GROUP_COLUMNS)).astype(GROUP_COLUMNS)

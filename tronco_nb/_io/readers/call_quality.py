@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tronco_nb._cohort.fractions import Fractions
+from tronco_nb._cohort.calls import Calls
 from tronco_nb._cohort.kinds import is_copy_number, is_structural
 from tronco_nb._io.readers.alteration_words import MUTATION
 from tronco_nb._io.readers.long_layout import LongColumns, LongRow
@@ -98,13 +98,13 @@ class CallQuality:
             cells[value_at] = "0"
         return rows
 
-    def fractions(self, rows: Index, samples: Index, events: Index) -> Fractions | None:
+    def fractions(self, rows: Index, samples: Index, events: Index) -> Calls | None:
         """Return the fractions of some rows, given the sample and the event of each."""
         if not self._rows:
             return None
         _, reads = self._read
-        return Fractions.from_calls(
-            samples, events, reads.vaf[rows], reads.depth[rows], reads.ccf[rows]
+        return Calls.of(
+            samples, events, vaf=reads.vaf[rows], depth=reads.depth[rows], ccf=reads.ccf[rows]
         )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tronco_nb._cohort.fractions import Fractions
+from tronco_nb._cohort.calls import Calls
 from tronco_nb._io.text import grid
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.notes import warn
@@ -116,7 +116,7 @@ class CellValues:
         """Keep a row's numbers, from which `fractions` takes those of the alterations."""
         self._kept.extend(map(self._cached_number, values))
 
-    def fractions(self, codes: grid.Codes, was_transposed: bool) -> Fractions | None:
+    def fractions(self, codes: grid.Codes, was_transposed: bool) -> Calls | None:
         """Return the alterations' values if they are frequencies. `codes` has a row per sample."""
         scale = self._frequency_scale()
         if scale is None:
@@ -126,14 +126,14 @@ class CellValues:
             numbers = numbers.reshape(codes.T.shape).T
         rows, columns = np.nonzero(codes == 1)
         values = numbers.reshape(codes.shape)[rows, columns]
-        return Fractions.from_calls(rows, columns, vaf=values / scale)
+        return Calls.of(rows, columns, vaf=values / scale)
 
-    def listed_fractions(self, rows: list[int], columns: list[int]) -> Fractions | None:
+    def listed_fractions(self, rows: list[int], columns: list[int]) -> Calls | None:
         """Return the same for a long table, given the cell of each value that was kept."""
         scale = self._frequency_scale()
         if scale is None:
             return None
-        return Fractions.from_calls(rows, columns, vaf=np.array(self._kept) / scale)
+        return Calls.of(rows, columns, vaf=np.array(self._kept) / scale)
 
     def _frequency_scale(self) -> int | None:
         """Return 1 if the values are shares, 100 if they are percentages, and otherwise None."""

@@ -160,7 +160,7 @@ def _of_words(
     whole = calls.table(patients=tuple(patients.get(sample, "") for sample in samples))
     pairs = [(row, at) for at, event in enumerate(whole.events) for row in rows_of.get(event, ())]
     at_row, at_event = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
-    return replace(whole, fractions=quality.fractions(at_row, sample_of[at_row], at_event))
+    return replace(whole, calls=quality.fractions(at_row, sample_of[at_row], at_event))
 
 
 class _Meaning:

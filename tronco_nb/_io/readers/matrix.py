@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from tronco_nb._cohort.calls import Calls
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import Event, EventTable, label_of
-from tronco_nb._cohort.fractions import Fractions
 from tronco_nb._cohort.frames import sample_frame
 from tronco_nb._cohort.measured import Measured
 from tronco_nb._io.readers import wide
@@ -105,7 +105,7 @@ def coded_table(
     found: wide.WideTable,
     events: Sequence[Event],
     policy: str | None,
-    fractions: Fractions | None = None,
+    fractions: Calls | None = None,
 ) -> EventTable:
     """Return the events of codes that are 0, 1, missing or not measured, a column for each."""
     samples, codes = found.grid.rows, found.grid.codes
@@ -118,7 +118,7 @@ def coded_table(
         tuple(events),
         sample_frame(samples),
         measured=None if measured.all() else Measured.from_matrix(measured),
-        fractions=fractions,
+        calls=fractions,
         patients=found.patients,
     )
     if not keep_samples.all():

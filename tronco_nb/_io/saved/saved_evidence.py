@@ -1,4 +1,4 @@
-"""The optional parts of a saved cohort: panels, fractions, classes, patients, loads and origins.
+"""The optional parts of a saved cohort: panels, calls, patients, loads and origins.
 
 Each is written only if the cohort has it.
 """
@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tronco_nb._cohort.calls import MEASURES, Calls, GeneCalls
 from tronco_nb._cohort.coverage import Coverage
 from tronco_nb._cohort.event_table import EventTable
-from tronco_nb._cohort.fractions import MEASURES, Fractions
 from tronco_nb._cohort.load import Load, Loads
 from tronco_nb._cohort.measured import Measured
-from tronco_nb._cohort.mutation_classes import NAMES, MutationClasses
+from tronco_nb._cohort.mutation_classes import NAMES
 from tronco_nb._cohort.origins import Origins
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.text.table import check_cells
 from tronco_nb._utils.arrays import Index, Matrix
+from tronco_nb._utils.options import check_flag
 
 
 def encode_evidence(table: EventTable) -> Saved:
@@ -28,17 +29,16 @@ def encode_evidence(table: EventTable) -> Saved:
             "panel_of": table.measured.panel_of.tolist(),
             "unmeasured": [np.flatnonzero(~panel).tolist() for panel in table.measured.panels],
         }
-    if table.fractions is not None:
-        rows, columns, *values = table.fractions.arrays()
-        saved["fractions"] = {"samples": rows.tolist(), "events": columns.tolist()}
-        for name, numbers in zip(MEASURES, values, strict=True):
-            saved["fractions"][name] = _encode_numbers(numbers)
-    if table.classes is not None:
-        saved["classes"] = {
-            "samples": table.classes.rows.tolist(),
-            "events": table.classes.columns.tolist(),
-            "codes": table.classes.codes.tolist(),
+    if table.calls is not None:
+        saved["calls"] = _encode_calls(table.calls)
+    if table.first_calls is not None:
+        first = table.first_calls
+        saved["first_calls"] = _encode_fractions(first.calls) | {
+            "genes": first.genes,
+            "chromosomes": first.chromosomes,
         }
+    if table.of_cells:
+        saved["of_cells"] = True
     if table.chromosomes:
         saved["chromosomes"] = table.chromosomes
     if table.patients is not None:
@@ -61,10 +61,15 @@ def decode_evidence(saved: Saved, matrix: Matrix) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     if "measured" in saved:
         fields["measured"] = _decode_measured(saved["measured"], matrix.shape[1])
-    if "fractions" in saved:
-        fields["fractions"] = _decode_fractions(saved["fractions"], matrix)
-    if "classes" in saved:
-        fields["classes"] = _decode_classes(saved["classes"], matrix)
+    # Version 2 lists the fractions and the classes apart.
+    lists = [saved[name] for name in ("calls", "fractions", "classes") if name in saved]
+    calls = Calls.together([_decode_calls(each, matrix.shape) for each in lists])
+    if calls is not None and not matrix[calls.rows, calls.columns].all():
+        raise ValueError("a fraction or a class belongs to no alteration")
+    fields["calls"] = calls
+    if "first_calls" in saved:
+        fields["first_calls"] = _decode_gene_calls(saved["first_calls"], len(matrix))
+    fields["of_cells"] = check_flag("of_cells", saved.get("of_cells", False))
     if "chromosomes" in saved:
         texts_of(saved["chromosomes"].values())
         fields["chromosomes"] = saved["chromosomes"]
@@ -124,22 +129,41 @@ def _decode_measured(saved: Saved, events: int) -> Measured:
     return Measured.from_panels(positions_of(saved["panel_of"], len(panels)), panels)
 
 
-def _decode_fractions(saved: Saved, matrix: Matrix) -> Fractions | None:
-    rows = positions_of(saved["samples"], matrix.shape[0])
-    columns = positions_of(saved["events"], matrix.shape[1])
-    if len(rows) != len(columns) or not matrix[rows, columns].all():
-        raise ValueError("a fraction belongs to no alteration")
-    values = (_decode_numbers(saved[name], len(rows)) for name in MEASURES)
-    return Fractions.from_calls(rows, columns, *values)
+def _encode_fractions(calls: Calls) -> Saved:
+    saved: Saved = {"samples": calls.rows.tolist(), "events": calls.columns.tolist()}
+    return saved | {name: _encode_numbers(getattr(calls, name)) for name in MEASURES}
 
 
-def _decode_classes(saved: Saved, matrix: Matrix) -> MutationClasses | None:
-    rows = positions_of(saved["samples"], matrix.shape[0])
-    columns = positions_of(saved["events"], matrix.shape[1])
-    codes = positions_of(saved["codes"], len(NAMES))
-    if not len(rows) == len(columns) == len(codes) or not matrix[rows, columns].all():
-        raise ValueError("a class belongs to no alteration")
-    return MutationClasses.from_calls(rows, columns, codes)
+def _encode_calls(calls: Calls) -> Saved:
+    saved = _encode_fractions(calls) | {"codes": calls.classes.tolist()}
+    if (calls.changes != "").any():
+        saved["changes"] = calls.changes.tolist()
+    return saved
+
+
+def _decode_calls(saved: Saved, shape: tuple[int, ...]) -> Calls | None:
+    rows, columns = (
+        positions_of(saved["samples"], shape[0]),
+        positions_of(saved["events"], shape[1]),
+    )
+    known: dict[str, Any] = {
+        name: _decode_numbers(saved[name], len(rows)) for name in MEASURES if "vaf" in saved
+    }
+    if "codes" in saved:
+        known["classes"] = positions_of(np.array(saved["codes"]) + 1, len(NAMES) + 1) - 1
+    if "changes" in saved:
+        known["changes"] = texts_of(saved["changes"])
+    if not known or any(len(values) != len(rows) for values in (columns, *known.values())):
+        raise ValueError("the lists of calls differ in length")
+    return Calls.of(rows, columns, **known)
+
+
+def _decode_gene_calls(saved: Saved, samples: int) -> GeneCalls | None:
+    genes, chromosomes = texts_of(saved["genes"]), texts_of(saved["chromosomes"])
+    if len(genes) != len(chromosomes):
+        raise ValueError("the chromosomes do not fit the genes")
+    calls = _decode_calls(saved, (samples, len(genes)))
+    return None if calls is None else GeneCalls(calls, genes, chromosomes)
 
 
 def _encode_load(load: Load, table: EventTable) -> Saved:

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tronco_nb._cohort import genes
+from tronco_nb._cohort.calls import Calls
 from tronco_nb._cohort.event_table import EventTable
-from tronco_nb._cohort.fractions import Fractions
 from tronco_nb._cohort.frames import sample_frame
-from tronco_nb._cohort.mutation_classes import MutationClasses, class_code
+from tronco_nb._cohort.mutation_classes import class_code
 from tronco_nb._io.readers.sample_names import is_placeholder, with_patients
 from tronco_nb._io.readers.variants import rejection
 from tronco_nb._io.readers.variants.allele_reads import read_numbers
@@ -182,12 +182,13 @@ class Mutations:
         rows, reads = row_of[records], self._reads
         matrix = np.zeros((len(samples), len(events)), dtype=bool)
         matrix[rows, columns] = True
-        fractions = Fractions.from_calls(
+        calls = Calls.of(
             rows,
             columns,
             vaf=reads.vaf[records],
             depth=reads.depth[records],
             ccf=reads.ccf[records],
+            classes=self._class_codes[self._class_of[records]],
         )
         chromosomes = self._chromosomes(records, gene, names)
         patient_of = {renamed.get(s, s): own for s, own in self.by_sample("patient").items()}
@@ -195,12 +196,9 @@ class Mutations:
             matrix,
             events,
             sample_frame(samples),
-            fractions=fractions,
+            calls=calls,
             chromosomes=chromosomes,
             patients=tuple(patient_of.get(sample, "") for sample in samples),
-            classes=MutationClasses.from_calls(
-                rows, columns, self._class_codes[self._class_of[records]]
-            ),
         )
 
     def _by_gene(
