@@ -1,4 +1,4 @@
-"""The one table reader: text, a workbook or a DataFrame, as rows of cells."""
+"""The one table reader: text, a workbook, an R file or a DataFrame, as rows of cells."""
 
 import datetime
 import io
@@ -16,6 +16,7 @@ from tronco_nb._io.text.blocks import columns_of
 from tronco_nb._io.text.headings import SUMMARIES, key
 from tronco_nb._io.text.lines import Row, TextRows, decoded, leading, line_error
 from tronco_nb._io.text.notes import remark
+from tronco_nb._io.text.r_files import is_r_file, r_table
 from tronco_nb._io.text.sheets import Workbook, frame_rows
 from tronco_nb._utils.errors import TroncoError, listing, suggestion
 from tronco_nb._utils.notes import warn
@@ -204,6 +205,9 @@ def open_table(
             if sheet is None:
                 sheet = _choose_sheet(book, table.name, prefer)
             table.start(book.rows(sheet))
+        elif is_r_file(head):
+            content = stream.read(sources.MAX_IN_MEMORY + 1)  # one byte more is refused
+            table.start(frame_rows(r_table(sources.named(content, table.name))))
         elif head.startswith(b"\xd0\xcf\x11\xe0"):
             raise TroncoError(
                 f"{table.name} is an old or locked Excel file. Save it as .xlsx or CSV."
