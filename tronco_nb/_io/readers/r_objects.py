@@ -101,7 +101,7 @@ class _Dataset:
     def cohort(self) -> Cohort:
         kept = [kind != _PATTERN for _, kind in self._events.values()]
         columns = pd.MultiIndex.from_tuples(self._events.values())
-        cohort = Cohort.fromas_frame(self._genotypes.set_axis(columns, axis=1).loc[:, kept])
+        cohort = Cohort.from_frame(self._genotypes.set_axis(columns, axis=1).loc[:, kept])
         colors, stages, titles = (self._data.get(part) for part in ("types", "stages", "name"))
         if isinstance(colors, pd.DataFrame):
             given = {
@@ -112,7 +112,7 @@ class _Dataset:
                 warn(f"The colours of {listing(unknown)} are not known here, and were chosen anew.")
             cohort = cohort.annotate(colors={kind: color for kind, color in given.items() if color})
         if isinstance(stages, pd.DataFrame) or hasattr(stages, "dims"):
-            cohort = cohort.annotate(stages=_frame(stages).iloc[:, 0])
+            cohort = cohort.annotate(stages=as_frame(stages).iloc[:, 0])
         title = next(iter(titles), None) if isinstance(titles, np.ndarray) else None
         return cohort.annotate(title=title.strip()) if isinstance(title, str) else cohort
 
