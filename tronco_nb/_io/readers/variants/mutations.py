@@ -18,6 +18,7 @@ from tronco_nb._io.readers.variants import rejection
 from tronco_nb._io.readers.variants.allele_reads import read_numbers
 from tronco_nb._io.readers.variants.classes import PROMOTER, WantedClasses, class_of_variant
 from tronco_nb._io.readers.variants.gene_cells import genes_of
+from tronco_nb._io.readers.variants.protein_changes import short_change
 from tronco_nb._io.readers.variants.records import Column, Records, combinations
 from tronco_nb._io.readers.variants.variant_rows import TOO_SHORT, TOO_WIDE
 from tronco_nb._io.text.headings import key
@@ -189,6 +190,7 @@ class Mutations:
             depth=reads.depth[records],
             ccf=reads.ccf[records],
             classes=self._class_codes[self._class_of[records]],
+            changes=self._records["change"].map(short_change, object)[records],
         )
         chromosomes = self._chromosomes(records, gene, names)
         patient_of = {renamed.get(s, s): own for s, own in self.by_sample("patient").items()}

@@ -31,6 +31,8 @@ _HEADINGS = {
         ann0effect""",
     "region": "funcrefgene",
     "variant_type": "varianttype",
+    "change": """hgvspshort proteinchange aachange aminoacidchange hgvsp hgvsprotein aamutation
+        mutationaa proteinvariant pchange annhgvsp ann0hgvsp protein""",
     "chromosome": "chromosome chrom chr chromosomename seqnames contig",
     "vaf": """vaf tvaf tumorvaf tumourvaf dnavaf tumordnavaf tumorf itumorf itumorvafwu tumorvafwu
         vaftumor vaftumour variantallelefrequency variantallelefraction variantallelicfrequency
@@ -64,7 +66,9 @@ _MAF_NAMES = {
     "effect": "Variant_Classification",
     "sample": "Tumor_Sample_Barcode",
 }
-_ANNOVAR = re.compile(r"(exonicfunc|func|gene)(refgene|ensgene|knowngene|wgencode|ncbirefseq)\w*")
+_ANNOVAR = re.compile(
+    r"(exonicfunc|func|gene|aachange)(refgene|ensgene|knowngene|wgencode|ncbirefseq)\w*"
+)
 _ANNOVAR_FILTER = "otherinfo10"  # where it copies the FILTER of a VCF
 READ_FIELDS = ("vaf", "depth", "ccf", "alt_count", "ref_count")
 _TUMOUR = re.compile("tumou?r", re.I)
@@ -91,7 +95,7 @@ def plain_heading(heading: str) -> str:
         return re.sub("(?<=vaf|ccf)(percent|pct|inpercent)$", "", heading)
     if match[1] == "gene":
         return "geneensgene" if match[2] == "ensgene" else "generefgene"
-    return "exonicfunc" if match[1] == "exonicfunc" else "funcrefgene"
+    return "funcrefgene" if match[1] == "func" else match[1]
 
 
 def has_heading(keys: set[str], *fields: str) -> bool:
@@ -128,7 +132,7 @@ def find_layout(table: Table, chosen: Mapping[str, str]) -> Layout:
     columns = {}
     for name, known in HEADINGS.items():
         present = [keys.index(heading) for heading in known if heading in keys]
-        if name in ("sample", "gene", *READ_FIELDS):
+        if name in ("sample", "gene", "change", *READ_FIELDS):
             present.sort(key=lambda at: not _cells(table, header, at))  # empty columns come last
         if present:
             columns[name] = present[0]
