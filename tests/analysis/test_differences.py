@@ -77,7 +77,8 @@ def test_one_name_for_two_formulas(tmp_path):
     tn.save(comparison, tmp_path / "both.tronco")
     assert tn.load(tmp_path / "both.tronco").edges.equals(comparison.edges)
     tn.write_graph(comparison, tmp_path / "both.graphml")
-    assert {"H (x)", "H (y)"} <= set(nx.read_graphml(tmp_path / "both.graphml"))
+    nodes = nx.read_graphml(tmp_path / "both.graphml").nodes(data="label")
+    assert {"H (x)", "H (y)"} <= {label for _, label in nodes}
 
 
 def test_an_inhibiting_edge_never_matches_a_promoting_one(tmp_path):
@@ -91,7 +92,7 @@ def test_an_inhibiting_edge_never_matches_a_promoting_one(tmp_path):
     assert set(rows["difference"]) == {"different"}
     tn.write_graph(comparison, tmp_path / "both.graphml")
     edge = nx.read_graphml(tmp_path / "both.graphml").edges["C", "D"]
-    assert (edge["sign"], edge["rates sign"], edge["other sign"]) == (0, -1, 1)
+    assert (edge["sign"], edge["rates_sign"], edge["other_sign"]) == (0, -1, 1)
     tn.write_report(comparison, tmp_path / "both.html")
 
 

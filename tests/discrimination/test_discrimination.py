@@ -260,7 +260,8 @@ def test_saving_and_exports(tmp_path):
     pd.testing.assert_frame_equal(again.individuals(), network.individuals())
     for name in ("n.graphml", "n.json", "n.dot", "n.csv"):
         tn.write_graph(network, tmp_path / name)
-    assert set(nx.read_graphml(tmp_path / "n.graphml").edges) == edges_of(network)
+    graph = nx.read_graphml(tmp_path / "n.graphml")
+    assert set(nx.relabel_nodes(graph, dict(graph.nodes(data="label"))).edges) == edges_of(network)
     assert len(pd.read_csv(tmp_path / "n.csv")) == len(network.edges)
     tn.write_report(network, tmp_path / "n.html")
     report = (tmp_path / "n.html").read_text(encoding="utf-8")

@@ -76,7 +76,8 @@ def test_graphs(model, tmp_path):
         tn.write_graph(model, tmp_path / f"a.{ending}")
     expected = {(row.source, row.target): row.confidence for row in model.edges.itertuples()}
     cytoscape = nx.cytoscape_graph(json.loads((tmp_path / "a.cyjs").read_text()))
-    for graph in (nx.read_graphml(tmp_path / "a.graphml"), cytoscape):
+    graphml = nx.read_graphml(tmp_path / "a.graphml")
+    for graph in (nx.relabel_nodes(graphml, dict(graphml.nodes(data="label"))), cytoscape):
         assert nx.get_edge_attributes(graph, "confidence") == expected
     dot = pygraphviz.AGraph(str(tmp_path / "a.dot"))
     drawn = ElementTree.fromstring(dot.draw(format="svg", prog="dot"))

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 from xml.etree import ElementTree
 
@@ -18,6 +18,8 @@ from tronco_nb._utils.files import FilePath, target_of, write_whole
 
 ENDINGS = (".graphml", ".cyjs", ".json", ".dot", ".gv", *DELIMITERS)
 
+# Of the letters that every edition of XML allows, these are the Western, Greek and Russian ones.
+_NOT_IN_TOKEN = re.compile("[^-.:_0-9A-Za-zÀ-ÖØ-öø-ÿΑ-ΡΣ-Ωα-ωА-я]")
 _DOT_KEYWORDS = ("node", "edge", "graph", "digraph", "subgraph", "strict")
 
 
@@ -26,7 +28,8 @@ def write_graph(model: object, path: FilePath) -> None:
 
     It takes a model, a comparison, a validation, a clonal tree, or a true or causal network.
     ``.graphml`` for GraphML, ``.cyjs`` or ``.json`` for Cytoscape, ``.dot`` or ``.gv`` for
-    Graphviz, and ``.csv`` or ``.tsv`` for the table of edges.
+    Graphviz, and ``.csv`` or ``.tsv`` for the table of edges. GraphML allows no spaces or
+    brackets in an id, so those become ``_``, and each node has its exact name as ``label``.
     """
     target = target_of(path, ENDINGS)
     write_whole(target, graph_bytes(model, target.suffix.lower()))
@@ -60,16 +63,39 @@ def graph_with_edges(graph: Any, edges: pd.DataFrame) -> Any:
 
 
 def _graphml(graph: Any) -> str:
+    import networkx as nx
     from networkx.readwrite.graphml import GraphMLWriter
 
     writer: Any = GraphMLWriter(named_key_ids=False)  # type: ignore[no-untyped-call, unused-ignore]
-    writer.add_graph_element(graph)
+    ids = _tokens(graph)
+    named = nx.relabel_nodes(graph, ids)
+    for label, token in ids.items():
+        # Gephi shows the label, and Cytoscape the name.
+        named.nodes[token].update({"label": label, "name": label} | graph.nodes[label])
+    writer.add_graph_element(named)
+    keys = writer.xml.findall("key")
+    names = _tokens(key.get("attr.name") for key in keys)
+    for key in keys:
+        if (name := key.get("attr.name")) != names[name]:
+            key.set("attr.name", names[name])
+            ElementTree.SubElement(key, "desc").text = name
     # Cytoscape gives data that follows the edges to the last edge, so the graph's own goes first.
     element = writer.xml.find("graph")
     element[:] = sorted(element, key=lambda child: child.tag != "data")
     ElementTree.indent(writer.xml)
     text = ElementTree.tostring(writer.xml, encoding="unicode").replace("\r", "&#13;")
     return legal(f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n')
+
+
+def _tokens(names: Iterable[str]) -> dict[str, str]:
+    """Return a distinct XML token for each name. A name that is one already stays as it is."""
+    tokens = {name: _NOT_IN_TOKEN.sub("_", name) or "_" for name in names}
+    taken = {name for name, token in tokens.items() if name == token}
+    for name in sorted(tokens.keys() - taken):
+        while tokens[name] in taken:
+            tokens[name] += "_"
+        taken.add(tokens[name])
+    return tokens
 
 
 def _cytoscape(graph: Any) -> dict[str, Any]:
