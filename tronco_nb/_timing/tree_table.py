@@ -1,8 +1,8 @@
 """Reading patients' mutation trees from a table with a row per mutation."""
 
 import re
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from tronco_nb._io.text.headings import key, position_of
@@ -41,6 +41,7 @@ HEADINGS = {
 """The usual headings of each column, the likeliest first. A table may lack `node` and `tree`."""
 
 _REQUIRED = ("patient", "gene", "parent")
+_NAME = re.compile(r"[^,;|:\s]+")
 _ROOTS = {*MISSING, "0", "-1", "-", "none", "root", "germline", "gl", "normal"}
 
 
@@ -96,10 +97,16 @@ def _read_clones(
     headings = [table.text(cell) for cell in table.head[header][1]]
     positions = _positions(table, headings, columns)
     trees: dict[tuple[str, str], dict[str, _Clone]] = defaultdict(dict)
-    for line, cells in table.after(header):
-        row = {
+    rows = {
+        line: {
             role: table.text(cells[n]) if n < len(cells) else "" for role, n in positions.items()
         }
+        for line, cells in table.after(header)
+    }
+    usual = _usual_spellings(table.name, (row["gene"] for row in rows.values()))
+    for line, row in rows.items():
+        for role in ["gene"] if "node" in row else ["gene", "parent"]:
+            row[role] = _NAME.sub(lambda name: usual.get(name[0].casefold(), name[0]), row[role])
         node = _node_name(row.get("node", row["gene"]))
         parent = _node_name(row["parent"])
         for role, value in (("patient", row["patient"]), ("node", node)):
@@ -118,6 +125,21 @@ def _read_clones(
     if not trees:
         raise TroncoError(f"{table.name} has headings but no rows.")
     return trees
+
+
+def _usual_spellings(file: str, cells: Iterable[str]) -> dict[str, str]:
+    """Return the commonest spelling of each name, by the name in lower case."""
+    counts = Counter(name for cell in cells for name in _NAME.findall(cell))
+    usual: dict[str, str] = {}
+    for name in sorted(counts, key=lambda name: (-counts[name], name)):
+        usual.setdefault(name.casefold(), name)
+    others = sorted(name for name in counts.keys() - usual.values() if name.lower() not in _ROOTS)
+    if others:
+        warn(
+            f"{file} spells some genes in several ways: {listing(others)} counted as "
+            f"{listing(usual[name.casefold()] for name in others)}."
+        )
+    return usual
 
 
 def _node_name(text: str) -> str:
