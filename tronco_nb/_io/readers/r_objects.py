@@ -11,13 +11,16 @@ from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import label_of
 from tronco_nb._cohort.hypotheses.formula import Formula, combine, names_in, write
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
+from tronco_nb._io.readers.detection import table_format
 from tronco_nb._io.readers.matrix import read_matrix
+from tronco_nb._io.readers.word_table import read_words
 from tronco_nb._io.text import grid
 from tronco_nb._io.text.r_files import RObject, as_frame, choose_object, is_r_file, read_r_objects
 from tronco_nb._io.text.source import Source
 from tronco_nb._render.palette import r_color
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import warn
+from tronco_nb._utils.options import keyword_defaults
 
 __all__ = ["RObject", "choose_object", "is_r_file", "read_r_objects"]
 
@@ -46,7 +49,8 @@ def read_rdata(
     name
         The variable, where a file holds several. A TRONCO dataset goes before a plain table.
     rows, kind, threshold, missing, missing_code, name_column, ignore
-        For a matrix or a data frame, as for `read_matrix`.
+        For a matrix or a data frame of numbers or words, as for `read_matrix`. Give a list of
+        variants to `read` or `read_maf`.
     """
     found = choose_object(source, name)
     options: dict[str, Any] = {
@@ -60,10 +64,21 @@ def read_rdata(
     }
     given = {option: value for option, value in options.items() if value is not None}
     if isinstance(found.value, pd.DataFrame):
-        return read_matrix(found.value, **given)
+        return _table_cohort(found.value, given)
     if given:
         raise TroncoError(f"{found.file} holds a TRONCO dataset, which takes no {listing(given)}.")
     return dataset_cohort(found)
+
+
+def _table_cohort(frame: pd.DataFrame, options: dict[str, Any]) -> Cohort:
+    """Read a table as numbers, or else as words such as ``MUT;AMP``."""
+    try:
+        return read_matrix(frame, **options)
+    except TroncoError:
+        suits_words = options.keys() <= keyword_defaults(read_words).keys()
+        if not suits_words or table_format(frame, options) != "words":
+            raise
+    return read_words(frame, **options)
 
 
 def read_rdata_hypotheses(source: Source, *, name: str | None = None) -> list[Hypothesis]:

@@ -1,6 +1,7 @@
 """The variables of ``.RData`` and ``.rds`` files, and their tables as DataFrames."""
 
 import re
+import struct
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,6 +12,7 @@ import pandas as pd
 
 from tronco_nb._io.text.source import Source, name_of, named_frame, read_whole
 from tronco_nb._utils.errors import TroncoError, listing, suggestion
+from tronco_nb._utils.progress import Report
 
 
 class RObject(NamedTuple):
@@ -82,10 +84,11 @@ def is_r_file(start: bytes) -> bool:
     return re.match(rb"RD[XAB][23]\r?\n|X\n\0\0|A\r?\n[23]\r?\n\d{6}", start) is not None
 
 
-def read_r_objects(source: Source) -> dict[str, Any]:
+def read_r_objects(source: Source, report: Report | None = None) -> dict[str, Any]:
     """Return the variables of an ``.RData`` file. The value of an ``.rds`` file has the name ''.
 
-    A variable that cannot be converted, such as a function or a plot, is None.
+    A variable that cannot be converted, such as a function or a plot, is None. `report` is told
+    how much is done.
     """
     import rdata
 
@@ -93,13 +96,17 @@ def read_r_objects(source: Source) -> dict[str, Any]:
         """Keeps the shape and the names of a matrix of text, which the library drops."""
 
         def _convert_next(self, data: Any) -> Any:
-            value = super()._convert_next(data)
             item = data.object if isinstance(data, rdata.parser.RData) else data
+            if item.info.type.name == "LIST" and _tag_of(item) == b"dimnames":
+                # The two sides may have one title, as in a table(), and a dict would lose one.
+                item.value[0].attributes = None
+            value = super()._convert_next(data)
+            if item.info.type.name == "CHAR":
+                steps.converted()
             if isinstance(value, np.ndarray) and item.attributes:
                 about = super()._convert_next(item.attributes)
                 if item.info.type.name == "STR" and len(about.get("dim", ())) == 2:
                     names = about.get("dimnames") or (None, None)
-                    names = names.values() if isinstance(names, dict) else names
                     rows, columns = (None if n is None else np.ravel(n) for n in names)
                     return pd.DataFrame(value.reshape(about["dim"], order="F"), rows, columns)
             return value
@@ -110,12 +117,17 @@ def read_r_objects(source: Source) -> dict[str, Any]:
 
     content = read_whole(source, accept)
     several = content.startswith(b"RD")
-    converter = Converter(default_encoding="utf-8")
+    steps = _Steps(report or (lambda done, total: None), len(content))
+    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates}
+    converter = Converter(classes, default_encoding="utf-8")
     try:
         with warnings.catch_warnings():
             # The library warns of encodings and classes that it does not know.
             warnings.simplefilter("ignore", UserWarning)
-            parsed = rdata.parser.parse_data(content, extension=".rda" if several else ".rds")
+            if report is not None and content[4:7] == b"\nX\n":
+                parsed = steps.parse(content[7:])
+            else:
+                parsed = rdata.parser.parse_data(content, extension=".rda" if several else ".rds")
             if not several:
                 return {"": converter.convert(parsed)}
             return dict(_variables(parsed, converter))
@@ -123,6 +135,52 @@ def read_r_objects(source: Source) -> dict[str, Any]:
         raise TroncoError(
             f"Cannot read {name_of(source)}: it is damaged or unusual ({error!r})."
         ) from error
+
+
+class _Steps:
+    """Tells how far the library has come, by the texts that it has parsed and then converted."""
+
+    def __init__(self, report: Report, size: int) -> None:
+        self._report, self._size = report, size
+        self._texts = self._converted = 0
+
+    def parse(self, content: bytes) -> Any:
+        """Return a workspace in R's usual binary form, parsed. That is two thirds of the work."""
+        from rdata.parser import DEFAULT_ALTREP_MAP
+        from rdata.parser._xdr import ParserXDR
+
+        steps = self
+
+        class Parser(ParserXDR):
+            def parse_int(self) -> int:  # the library's own goes through NumPy, which is slow
+                return int(struct.unpack(">i", self.file.read(4))[0])
+
+            def parse_string(self, length: int) -> bytes:
+                steps._texts += 1
+                if steps._texts % 10_000 == 0:
+                    steps._report(67 * self.file.tell() // steps._size, 100)
+                return super().parse_string(length)
+
+        view = memoryview(content)
+        return Parser(
+            view, expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP
+        ).parse_all()
+
+    def converted(self) -> None:
+        self._converted += 1
+        if self._texts and self._converted % 10_000 == 0:
+            self._report(min(100, 67 + 33 * self._converted // self._texts), 100)
+
+
+def _tag_of(pair: Any) -> Any:
+    """Return the name of an entry in a parsed list, such as that of an object's attributes."""
+    symbol = pair.tag and (pair.tag.referenced_object or pair.tag)
+    return symbol and symbol.value.value
+
+
+def _dates(days: Any, attributes: Any) -> Any:
+    """Return R's dates, which count the days since 1970."""
+    return pd.to_datetime(np.ma.filled(days.astype(float), np.nan), unit="D").to_numpy()
 
 
 def _variables(parsed: Any, converter: Any) -> Iterator[tuple[str, Any]]:

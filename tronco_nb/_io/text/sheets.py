@@ -15,15 +15,40 @@ from tronco_nb._io.text.lines import Row
 from tronco_nb._utils.errors import TroncoError, suggestion
 
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
+_ESCAPED = re.compile(r"_x(00[01][0-9A-F])_", re.I)
+_USUAL_NAMESPACES = {
+    b"purl.oclc.org/ooxml/%s/%s" % part: b"schemas.openxmlformats.org/%s/2006/%s" % part
+    for part in [(b"spreadsheetml", b"main"), (b"officeDocument", b"relationships")]
+}
+
+
+def unescaped(text: str) -> str:
+    """Return text with the control characters that Excel spells out, such as ``_x000D_``."""
+    return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text) if "_x00" in text else text
+
+
+def _in_usual_namespaces(content: bytes) -> bytes:
+    """Return a Strict Open XML workbook in the namespaces that openpyxl knows, any other as is."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if b"purl.oclc.org/ooxml/spreadsheetml" not in archive.read("xl/workbook.xml"):
+            return content
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as converted:
+            for name in dict.fromkeys(archive.namelist()):
+                part = archive.read(name)
+                for strict, usual in _USUAL_NAMESPACES.items():
+                    part = part.replace(strict, usual)
+                converted.writestr(name, part)
+    return copy.getvalue()
 
 
 class Workbook:
     def __init__(self, content: bytes, name: str) -> None:
         import openpyxl
 
-        self._name, self._content = name, content
+        self._name = name
         with self._damage_reported(), warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about styles, which are not read
+            self._content = content = _in_usual_namespaces(content)
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             self._sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
             for sheet in self._sheets.values():
@@ -58,6 +83,7 @@ class Workbook:
                 if all(cell is None for cell in cells):
                     continue
                 row = ["" if cell is None else cell for cell in cells]
+                row = [unescaped(cell) if isinstance(cell, str) else cell for cell in row]
                 # A cell that is merged over several rows, as a patient's often is, holds for each.
                 spanning = [span for span in spanning if span[1] >= number]
                 for column, _, value in spanning:

@@ -103,11 +103,11 @@ def raw(source: Any) -> Iterator[IO[bytes]]:
             if (path := existing(source)).is_dir():
                 raise TroncoError(f"{str(path)!r} is a folder, not a file.")
             with path.open("rb") as stream:
-                yield stream
+                yield _unless_zeros(stream, source)
         elif not hasattr(source, "read"):
             raise TroncoError(f"Give a path or a file object, not a {type(source).__name__}.")
         elif isinstance(source.read(0), bytes) and _is_seekable(source):
-            yield source
+            yield _unless_zeros(source, source)
         else:
             with tempfile.SpooledTemporaryFile(_SMALL) as copy:
                 _copy(source, copy)
@@ -115,6 +115,16 @@ def raw(source: Any) -> Iterator[IO[bytes]]:
     except (*DAMAGE, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
         raise TroncoError(f"Cannot read {name_of(source)}: {cause}.") from error
+
+
+def _unless_zeros(stream: IO[bytes], source: Any) -> IO[bytes]:
+    """Refuse a file of zeros, which the test for a tar archive would read to its end."""
+    if peek(stream, 16) == bytes(16):
+        raise TroncoError(
+            f"{name_of(source)} is not a table: it begins with zero bytes, as a file does whose "
+            "download or copy never finished. Get it again."
+        )
+    return stream
 
 
 def _is_seekable(stream: Any) -> bool:

@@ -17,7 +17,7 @@ from tronco_nb._io.text.headings import SUMMARIES, key
 from tronco_nb._io.text.lines import Row, TextRows, decoded, leading, line_error
 from tronco_nb._io.text.notes import remark
 from tronco_nb._io.text.r_files import is_r_file, r_table
-from tronco_nb._io.text.sheets import Workbook, frame_rows
+from tronco_nb._io.text.sheets import Workbook, frame_rows, unescaped
 from tronco_nb._utils.errors import TroncoError, listing, suggestion
 from tronco_nb._utils.notes import warn
 
@@ -28,6 +28,22 @@ _SHIELDED = re.compile(r"'+[=+\-@]")
 _DATE = re.compile(
     r"\d\d?-(Mar|Sep|Sept|Oct|Dec|Nov|Feb)|(Mar|Sep|Oct|Dec)-\d\d|\d{4}-\d\d-\d\d", re.I
 )
+_GET_AGAIN = "Download the file itself, which may take a sign-in or the link to the raw file."
+_NO_TABLES = {
+    rb"<(!doctype html|!--|(html|head|body|meta|title|script|table|div|h1)[\s>])": (
+        f"is a web page, not a table. {_GET_AGAIN} If the page shows your table, open it in a "
+        "spreadsheet and save it as CSV."
+    ),
+    rb"<\?xml\s": (
+        f"is XML, such as a server's error message, and not a table. {_GET_AGAIN} If a spreadsheet "
+        "opens it, save it as CSV."
+    ),
+    rb'(\{\s*"(error|message|detail|status|timestamp)"\s*:|[45]\d\d:? [a-z ]+\s*\Z)': (
+        f"holds a server's message, not a table. {_GET_AGAIN}"
+    ),
+    rb"version https://git-lfs": "only points to a file that is kept in Git LFS. Run git lfs pull.",
+}
+"""How the files begin that a failed download leaves, and what to say of each."""
 
 MISSING = {"", "na", "n/a", "nan", "null", "<na>", "nat", "#n/a", "?", "."}
 
@@ -138,7 +154,7 @@ class Table:
                     f"{self.name} is not UTF-8, and was read as Western European: {cell!r}. "
                     "If that is wrong, pass encoding=, such as 'cp1250' or 'shift_jis'."
                 )
-        cell = cell.strip()
+        cell = unescaped(cell).strip()  # the escapes outlive a conversion from Excel
         return str(cell[1:] if cell[:1] == "'" and _SHIELDED.match(cell) else cell)
 
     def is_aside(self, line: int, name: str, cells: list[Any]) -> bool:
@@ -213,12 +229,20 @@ def open_table(
                 f"{table.name} is an old or locked Excel file. Save it as .xlsx or CSV."
             )
         else:
+            _refuse_failed_download(table.name, head)
             if isinstance(source, io.TextIOBase):
                 encoding = None
             rows = TextRows(decoded(stream, head, encoding, table.name), table.name, MAX_LINE)
             table.lines, table.delimiter = rows, rows.delimiter
             table.start(iter(rows))
         yield table
+
+
+def _refuse_failed_download(name: str, head: bytes) -> None:
+    start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")  # in any encoding
+    for pattern, what in _NO_TABLES.items():
+        if re.match(pattern, start, re.I):
+            raise TroncoError(f"{name} {what}")
 
 
 def _choose_sheet(book: Workbook, name: str, prefer: Callable[[Table], bool] | None) -> str:
