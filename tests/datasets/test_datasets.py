@@ -4,6 +4,7 @@ import hashlib
 import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -35,7 +36,8 @@ def server(cache, monkeypatch):
             self.send_response(404 if self.path == "/gone" else 200)
             self.send_header("Content-Length", str(len(CONTENT)))
             self.end_headers()
-            self.wfile.write({"/wrong": CONTENT[::-1], "/cut": CONTENT[:4]}.get(self.path, CONTENT))
+            others = {"/wrong": CONTENT[::-1], "/cut": CONTENT[:4], "/page": b"<html>Sign in..."}
+            self.wfile.write(others.get(self.path, CONTENT))
 
         def log_message(self, *args):
             pass
@@ -64,7 +66,13 @@ def test_downloads_once_and_again_if_damaged(server, cache, capfd):
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("gone", "HTTP 404"), ("wrong", "wrong SHA-256"), ("cut", "failed"), ("silent", "Timeout")],
+    [
+        ("gone", "HTTP 404"),
+        ("wrong", "wrong SHA-256"),
+        ("cut", "failed"),
+        ("silent", "Timeout"),
+        ("page", "a web page came"),
+    ],
 )
 def test_failed_downloads_say_what_to_do(server, cache, monkeypatch, name, cause):
     source, _ = server
@@ -74,6 +82,20 @@ def test_failed_downloads_say_what_to_do(server, cache, monkeypatch, name, cause
     assert source(name).address in str(caught.value)
     assert str(cache / name) in str(caught.value)
     assert list(cache.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    "proxy", ["http://", "odd://me:secret@127.0.0.1:{}", "http://127.0.0.1:x{}"]
+)
+def test_a_proxys_failure_is_no_wrong_checksum(server, monkeypatch, proxy):
+    source, requests = server
+    port = urlsplit(source("study").address).port
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("http_proxy", proxy.format(port))
+    with refused("failed.*proxy") as caught:
+        _download.fetch(source("study"))
+    assert not re.search("SHA-256|secret", str(caught.value)) and requests == []
 
 
 def test_the_users_folder_comes_first(server, tmp_path, monkeypatch):

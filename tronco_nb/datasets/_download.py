@@ -9,6 +9,8 @@ from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.files import write_whole
 
 TIMEOUT_SECONDS = 20
+_MAX_BYTES = 2**27
+"""Far more than any study's file, so that an endless answer cannot fill the memory."""
 
 
 class Source(NamedTuple):
@@ -42,13 +44,16 @@ def fetch(source: Source) -> Path:
     if os.environ.get("TRONCO_NB_OFFLINE", "").lower() not in ("", "0", "false", "no"):
         raise _unavailable(source, cached, "TRONCO_NB_OFFLINE forbids downloads")
     try:
-        _download(source, cached)
-    except ValueError as error:
-        raise _unavailable(source, cached, "what was downloaded has the wrong SHA-256") from error
-    except OSError as error:  # the errors of the requests library are among these
-        status = getattr(getattr(error, "response", None), "status_code", None)
-        cause = f"HTTP {status}" if status else type(error).__name__
-        raise _unavailable(source, cached, f"the download failed ({cause})") from error
+        cached.parent.mkdir(parents=True, exist_ok=True)
+        content = _download(source.address)
+    except (OSError, ValueError) as error:  # the errors of the requests library are among these
+        raise _unavailable(source, cached, _failure(source, error)) from error
+    if hashlib.sha256(content).hexdigest() != source.sha256:
+        reason = "what was downloaded has the wrong SHA-256"
+        if content.lstrip().startswith(b"<"):
+            reason = "a web page came instead, as from a proxy or a network that needs a sign-in"
+        raise _unavailable(source, cached, reason)
+    write_whole(cached, content)
     return cached
 
 
@@ -59,7 +64,6 @@ def copy_into(folder: Path, source: Source) -> None:
         return
     if target.exists() and folder != cache_folder().resolve():
         raise TroncoError(f"{target} is not the expected file, and was left alone. Move it away.")
-    # Written afresh, since a download is readable by its owner alone.
     write_whole(target, fetch(source).read_bytes())
 
 
@@ -67,23 +71,29 @@ def _intact(path: Path, source: Source) -> bool:
     return hashlib.sha256(path.read_bytes()).hexdigest() == source.sha256
 
 
-def _download(source: Source, target: Path) -> None:
-    import pooch
+def _download(address: str) -> bytes:
+    import requests
 
-    # Pooch would announce the download on stderr, which a notebook paints as an error.
-    logger = pooch.get_logger()
-    level = logger.level
-    logger.setLevel("WARNING")
-    try:
-        pooch.retrieve(
-            source.address,
-            f"sha256:{source.sha256}",
-            fname=target.name,
-            path=target.parent,
-            downloader=pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS),
-        )
-    finally:
-        logger.setLevel(level)
+    content = bytearray()
+    with requests.get(address, timeout=TIMEOUT_SECONDS, stream=True) as response:
+        response.raise_for_status()
+        for chunk in response.iter_content(2**16):
+            content += chunk
+            if len(content) > _MAX_BYTES:
+                break
+    return bytes(content)
+
+
+def _failure(source: Source, error: Exception) -> str:
+    """Say why a download failed. The error's own words may hold a proxy's password."""
+    import requests
+
+    status = getattr(getattr(error, "response", None), "status_code", None)
+    reason = f"the download failed ({f'HTTP {status}' if status else type(error).__name__})"
+    proxies = requests.utils.get_environ_proxies(source.address)
+    if requests.utils.select_proxy(source.address, proxies):
+        reason += ". This computer is set to use a proxy: check it, and HTTPS_PROXY"
+    return reason
 
 
 def _unavailable(source: Source, cached: Path, reason: str) -> TroncoError:
