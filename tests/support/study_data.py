@@ -1,8 +1,9 @@
 """Where the tests and benchmarks find the studies' data, which the repository does not hold.
 
-Run as a module, it downloads what is missing.
+Run as a module, it downloads what is missing, and parses what is slow to parse.
 """
 
+import fcntl
 import os
 import sys
 from functools import cache
@@ -11,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import tronco_nb as tn
-from tronco_nb.datasets import _download, _sources
+from tronco_nb.datasets import _download, _parsed, _sources
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 FILES = {
@@ -22,6 +23,7 @@ FILES = {
     "renal": "RMH004.txt EV007.txt",
     "aml": "AMLSG_Genetic.txt AMLSG_Classification.txt",
     "aml_trees": "AML_tree_df_Morita_2020.csv",
+    "msk_met": "MSK_genomic_data.rda MSK_clinical_data.rda",
 }
 LESSONS = {
     "04_acml": ["acml"],
@@ -89,12 +91,27 @@ def real_file(name):
     return path
 
 
-def load(study):
+@cache
+def _parse_msk_met():
+    """Fill the cache. Other test processes wait for it, and do not parse the files again."""
+    folder = _download.cache_folder()
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "tests.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        for source in (_sources.MSK_CLINICAL, _sources.MSK_MUTATIONS):
+            _parsed.parsed_table(source, progress=False)
+
+
+def load(study, *arguments):
     if reason := why_missing(study):
         pytest.skip(reason)
-    return getattr(tn.datasets, study)()
+    if study == "msk_met":
+        _parse_msk_met()
+    return getattr(tn.datasets, study)(*arguments)
 
 
 if __name__ == "__main__":
     use_local_copies()
     download_missing()
+    if not why_missing("msk_met"):
+        _parse_msk_met()

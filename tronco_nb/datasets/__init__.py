@@ -8,6 +8,7 @@ and ``TRONCO_NB_OFFLINE=1`` forbids downloads.
 from tronco_nb.datasets._aml import aml, aml_trees
 from tronco_nb.datasets._colorectal import colorectal, colorectal_groups
 from tronco_nb.datasets._decision_tables import adult, berkeley, german_credit
+from tronco_nb.datasets._msk_met import msk_met
 from tronco_nb.datasets._published import published
 from tronco_nb.datasets._studies import acml, lung, ovarian, renal
 
@@ -21,6 +22,7 @@ __all__ = [
     "colorectal_groups",
     "german_credit",
     "lung",
+    "msk_met",
     "ovarian",
     "published",
     "renal",

@@ -11,6 +11,7 @@ _PICNIC = f"{_GITHUB}/dlcgold/LUAD-PiCnIc/2b48e5dcfb4db878a9071e250a932208c03850
 _LICHEE = f"{_GITHUB}/viq854/lichee/26c2a7018aa3c5f777bf5c894e440017f7e50e2b"
 _MULTISTAGE = f"{_GITHUB}/gerstung-lab/AML-multistage/a3f96ba727bfa3f30e47d9419a9faf1caab44d51"
 _FITREE = f"{_GITHUB}/cbg-ethz/FiTree/2a1a5ebc6e84a24817e6115408eaf039ec4c157d"
+_INCOMMON = f"{_GITHUB}/caravagnalab/INCOMMON/f6f5093e7a41097d8da4dc3d9622d73f35678c6a"
 
 ACML = Source(
     f"{_TRONCO}/data/aCML.RData",
@@ -68,6 +69,14 @@ AML_TREES = Source(
     f"{_FITREE}/analysis/AML/data/AML_tree_df_Morita_2020.csv",
     "e0e5fa26d1e484a1840156d323ad2d074ec10a286850c8aed0cad05cb1c8c331",
 )
+MSK_MUTATIONS = Source(
+    f"{_INCOMMON}/data/MSK_genomic_data.rda",
+    "1bee92bb507f3c85cce8037e74164b3aa48558f4fa72f4ab5f82883fdcc80a2d",
+)
+MSK_CLINICAL = Source(
+    f"{_INCOMMON}/data/MSK_clinical_data.rda",
+    "4374e2e0f8c19a40af90a7c3f41f237c5e72b77ce94083969b7d4fdbd3b4beaf",
+)
 
 SOURCES = (
     ACML,
@@ -84,4 +93,6 @@ SOURCES = (
     AML_MUTATIONS,
     AML_CLASSES,
     AML_TREES,
+    MSK_MUTATIONS,
+    MSK_CLINICAL,
 )
