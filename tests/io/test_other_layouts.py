@@ -120,8 +120,9 @@ def test_the_portals_table_of_mutations():
         "Gene|Sample ID|Mutation Type|MS|Allele Freq (T)\nKRAS|a|Missense_Mutation|Somatic|0.3\n"
         "KRAS|b|Missense_Mutation|Germline|0.5\nKRAS|c|fusion||"
     )
-    assert cells(warned("'fusion'; 1 germ", table(text), germline=False)) == {
-        "KRAS:Mutation": "100"
+    assert cells(warned("1 germline", table(text), germline=False)) == {
+        "KRAS:Mutation": "100",
+        "KRAS:fusion": "001",
     }
 
 

@@ -183,20 +183,20 @@ def test_long_tables():
         "KRAS:Mutation": "100",
         "TP53:Mutation": "010",
     }
-    assert list(read("sample|genes\na|KRAS, APC\nb|KRAS").values()) == ["11", "10"]
+    assert list(read("sample|genes\na|KRAS, APC\nb|KRAS").values()) == ["10", "11"]
     assert read("a|KRAS|MUT\nb|APC|AMP") == {"KRAS:Mutation": "10", "APC:Amplification": "01"}
     oncoprinter = "Sample|Gene|Alteration|Type\na|KRAS|G12C|MISSENSE\nb|MYC|AMP|CNA\nc"
     assert read(oncoprinter, by_class=False) == {"KRAS:Mutation": "100", "MYC:Amplification": "010"}
     mixed = "sample|gene|Variant_Classification\na|KRAS|Missense_Mutation\nb|MYC|Amplification"
-    assert list(read(mixed)) == ["KRAS:Missense_Mutation", "MYC:Amplification"]
+    assert list(read(mixed)) == ["KRAS:Mutation", "MYC:Amplification"]
     status = "sample|gene|status\na|KRAS|mutated\nb|KRAS|wild type\nc|KRAS|not tested"
     assert read(status) == {"KRAS:Mutation": "10?"}
     assert read("sample|gene|value\na|KRAS|1\nb|KRAS|0\nb|APC|1") == {"KRAS": "10", "APC": "?1"}
-    with pytest.warns(tn.TroncoWarning, match="almost equal samples.*'a' and 'A'"):
+    with pytest.warns(tn.TroncoWarning, match="almost equal samples.*'A' and 'a'"):
         read("sample|gene|alteration\na|KRAS|MUT\nA|APC|MUT")
     with refused("line 4: '#REF!' in column 'value'"):
         read("sample|gene|value\na|MYC|2\nb|MYC|-2\nc|MYC|#REF!")
-    with pytest.warns(tn.TroncoWarning, match="no sample were left out, on line 3"):
+    with pytest.warns(tn.TroncoWarning, match=r"1 with no sample \(line 3\)"):
         assert read("sample|gene|alteration\na|KRAS|MUT\n|APC|MUT") == {"KRAS:Mutation": "1"}
 
 

@@ -78,8 +78,8 @@ def test_a_folder_of_aliquots(tmp_path):
         tn.read_maf(tmp_path)
     cohort = tn.read_maf(tmp_path, name_by_file=True)
     assert cohort.to_frame()["A:Mutation"].to_dict() == {"one": 1, "three": 0, "two": 0}
-    with pytest.warns(tn.TroncoWarning, match="named after them: 'three'"):
-        assert len(tn.read_maf([text(MAF), tmp_path / "three.maf"])) == 4
+    with pytest.warns(tn.TroncoWarning, match="add no sample: 'three.maf'"):
+        assert len(tn.read_maf([text(MAF), tmp_path / "three.maf"])) == 3
 
 
 def test_vep_terms():

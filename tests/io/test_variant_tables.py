@@ -10,7 +10,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import bits_of, quietly, refused
-from tronco_nb._io.readers.maf import is_variant_table
+from tronco_nb._io.readers.variants.recognition import is_variant_table
 from tronco_nb._io.readers.variants.structural import is_structural_table, read_structural
 from tronco_nb._io.text.table import open_table
 
@@ -112,7 +112,7 @@ def test_the_advice_in_errors_works():
     with refused("A key of columns"):
         tn.read_maf(text(*paper), columns={"genes": "Locus"})
     for rows, advice, options in [
-        (["sample,gene,change", "a,KRAS,G12D"], "variants='all'", {"variants": "all"}),
+        (["sample,gene,score,rank", "a,KRAS,7.5,3"], "variants='all'", {"variants": "all"}),
         (["gene,effect", "KRAS,missense"], "name_by_file=True", {"name_by_file": True}),
         ([MAF, "KRAS,missense,TUMOR"], "name_by_file=True", {"name_by_file": True}),
         ([f"{MAF},FILTER", "KRAS,missense,a,FAIL"], "keep_rejected=True", {"keep_rejected": True}),
@@ -272,7 +272,6 @@ def test_structural_variants(rows):
     "rows",
     [
         ["sample,gene,alteration", "a,KRAS,Missense", "b,PTEN,Deletion"],
-        ["sample,gene,effect", "a,KRAS,Missense", "b,MYC,Amplification"],
         ["sample,KRAS,Fusion", "a,1,0", "b,0,1"],
         ["Hugo_Symbol,Entrez_Gene_Id,a,b", "KRAS,3845,0,2"],
     ],

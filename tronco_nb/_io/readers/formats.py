@@ -11,8 +11,7 @@ from tronco_nb._io.readers import gistic, r_objects, wide
 from tronco_nb._io.readers.cbioportal.folder import is_study, read_cbioportal
 from tronco_nb._io.readers.clinical import read_clinical
 from tronco_nb._io.readers.detection import table_format
-from tronco_nb._io.readers.long_table import read_long
-from tronco_nb._io.readers.maf import read_maf
+from tronco_nb._io.readers.maf import read_long, read_maf
 from tronco_nb._io.readers.matrix import read_matrix
 from tronco_nb._io.readers.mutex_input import read_mutex_input
 from tronco_nb._io.readers.parts import Part

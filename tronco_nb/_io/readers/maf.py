@@ -1,17 +1,24 @@
-"""Mutations from tables with a row per variant, such as MAFs, and from annotated VCFs."""
+"""The reader of every table with a row for each alteration, and of annotated VCFs."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from tronco_nb._cohort.cohort import Cohort
+from tronco_nb._io.readers.alteration_words import MUTATION
+from tronco_nb._io.readers.cell_values import CellValues
 from tronco_nb._io.readers.rosters import unmutated_samples
-from tronco_nb._io.readers.variants import variant_columns, variant_files
+from tronco_nb._io.readers.variants import regions, variant_columns, variant_files
 from tronco_nb._io.readers.variants.mutations import Counting, Mutations
-from tronco_nb._io.readers.variants.panels import Panels, check_used, read_panels
+from tronco_nb._io.readers.variants.number_rows import events_of_numbers
+from tronco_nb._io.readers.variants.panels import Panels, check_used, read_panels, with_panels
+from tronco_nb._io.readers.variants.recognition import has_rows, is_variant_table
 from tronco_nb._io.readers.variants.records import Records
 from tronco_nb._io.readers.variants.variant_rows import add_rows, sequenced_samples
 from tronco_nb._io.readers.variants.vcf import VcfReader, is_vcf
-from tronco_nb._io.text.headings import key
+from tronco_nb._io.text import grid
+from tronco_nb._io.text.headings import key, warn_of_twins
 from tronco_nb._io.text.notes import one_note, remark
 from tronco_nb._io.text.source import Source, name_of
 from tronco_nb._io.text.table import Table, open_table
@@ -20,7 +27,7 @@ from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag
 
-is_maf_header = variant_columns.is_maf_header
+_TOOLS_ENDING = re.compile(r"[._](purple|linx|driver\.catalog|pyclone)([._-].*)?$", re.I)
 
 
 def read_maf(
@@ -42,7 +49,8 @@ def read_maf(
 
     The source may also be a list of files, a folder of them, or a DataFrame. A sample stays in the
     cohort even if none of its variants is kept. Samples and genes are sorted. Allele fractions,
-    depths and cancer-cell fractions go into ``cohort.fractions``.
+    depths and cancer-cell fractions go into ``cohort.fractions``. Rows of copy number and fusions
+    become events of their own kinds. Where no column holds classes, every row is a mutation.
 
     Parameters
     ----------
@@ -76,6 +84,7 @@ def read_maf(
         kind=kind,
         keep_rejected=keep_rejected,
         germline=germline,
+        large_changes=True,
     )
     reader = _Files(variant_columns.check_columns(columns), counting, name_by_file)
     with one_note():
@@ -84,26 +93,57 @@ def read_maf(
         for file in files:
             with open_table(file, encoding=encoding, sheet=sheet, prefer=reader.fits) as table:
                 reader.add(file, table)
-        reader.finish(several=len(files) > 1, has_roster=roster is not None)
-        name = variant_files.name_for(files)
-        found = Mutations(name, reader.records, counting)
-        samples = [*found.samples, *unmutated_samples(roster, found.samples)]
-        if roster is None and reader.sequenced:
-            samples += _declared_unmutated(name, reader.sequenced, found.samples)
-        all_panels = Panels(of_sample=found.by_sample("panel")).updated(given_panels)
-        if roster is None and not given_panels.of_sample.keys().isdisjoint(samples):
-            samples += given_panels.of_sample  # a sample that has a panel was sequenced
-        samples = sorted(set(samples))
-        check_used(given_panels, all_panels, samples)
-        whole = found.table(samples)
-        if whole is None:
+        return reader.cohort(files, roster, given_panels)
+
+
+def read_long(
+    source: Source,
+    *,
+    by_class: bool = True,
+    kind: str | None = None,
+    roster: Source | Iterable[str] | None = None,
+    threshold: float | str | None = None,
+    missing: grid.Policy | None = None,
+    missing_code: str | float | None = None,
+    panels: Any = None,
+    keep_rejected: bool = False,
+    germline: bool = True,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Cohort:
+    """Return what `read_maf` would, but with every row counted, and under the table's own words.
+
+    With `by_class`, a word such as ``Missense`` is a kind; without, it is a ``Mutation``. `kind` is
+    that of rows with no word. A number may stand in place of the word, as in `read_matrix`.
+    """
+    policy = grid.check_policy(missing)
+    counting = Counting(
+        by_class=by_class,
+        kind=MUTATION if kind is None else kind,
+        keep_rejected=keep_rejected,
+        germline=germline,
+        own_words=True,
+    )
+    with one_note(), open_table(source, encoding=encoding, sheet=sheet, prefer=has_rows) as table:
+        given_panels = read_panels(panels)
+        layout = variant_columns.find_layout(table, {}, threshold=threshold is not None)
+        if not layout.names_rows or layout.unexplained or "sample" not in layout.columns:
             raise TroncoError(
-                f"{name} holds no variant of the classes asked for. {found.summary()}"
+                f"{table.name} is no long table. That has the headings 'sample', 'gene' and "
+                "'alteration'."
             )
-        found.report()
-        whole = all_panels.annotate(all_panels.apply(whole))
-        all_panels.report(whole)
-    return Cohort(whole)
+        if "value" in layout.columns:
+            values = CellValues(threshold, missing_code)
+            tested = list(given_panels.of_sample) or None if roster is None else roster
+            whole = events_of_numbers(
+                table, layout, counting, values, roster=tested, kind=kind, policy=policy
+            )
+            return Cohort(with_panels(whole, given_panels))
+        if threshold is not None:
+            raise TroncoError(f"{table.name} has no column of numbers for threshold=.")
+        reader = _Files({}, counting, False)
+        reader.add(source, table)
+        return reader.cohort([source], roster, given_panels)
 
 
 def _declared_unmutated(name: str, sequenced: list[str], seen: list[str]) -> list[str]:
@@ -118,23 +158,18 @@ def _declared_unmutated(name: str, sequenced: list[str], seen: list[str]) -> lis
     return others
 
 
-def is_variant_table(table: Table) -> bool:
-    """Tell whether a table is one for `read_maf`: a VCF, or genes and their variants' classes."""
-    return is_vcf(table) or variant_columns.is_variant_layout(table)
-
-
 class _Files:
-    """Gathers the files' rows, and settles which samples are named after their files."""
+    """Gathers the files' rows, settles what their samples are called, and makes the cohort."""
 
     def __init__(self, columns: dict[str, str], counting: Counting, name_by_file: Any) -> None:
-        self.records = Records()
+        self._records, self._counting = Records(), counting
         self._columns, self._name_by_file = columns, check_flag("name_by_file", name_by_file)
-        self._needed = ["gene"] if counting.wanted.everything else ["gene", "effect"]
-        self._vcfs = VcfReader(self.records)
+        self._vcfs = VcfReader(self._records)
         self._named: list[str] = []
         self._empty: list[str] = []
+        self._sequenced: list[str] = []
         self._unnamed_table = ""
-        self.sequenced: list[str] = []
+        self._of_cells = True
 
     def fits(self, table: Table) -> bool:
         if self._columns:
@@ -146,36 +181,84 @@ class _Files:
         stem, sample = variant_files.stem_of(file), variant_files.sample_in_name(file)
         name = stem if self._name_by_file else name_of(file)
         if is_vcf(table):
+            self._of_cells = False
             if self._vcfs.add(table, sample, name_by_file=self._name_by_file):
                 self._named.append(f"{sample}/{name}")
             return
         layout = variant_columns.find_layout(table, self._columns)
         own_name = None
         if self._name_by_file or layout.is_one_sample:
-            own_name = sample if layout.is_one_sample else stem
+            own_name = _TOOLS_ENDING.sub("", sample) if layout.is_one_sample else stem
             self._named.append(f"{own_name}/{name}")
             if not self._name_by_file:
                 self._unnamed_table = table.name
-        variant_columns.require(
-            table, layout, self._needed if own_name else [*self._needed, "sample"]
-        )
-        rows = add_rows(table, layout, self.records, own_name).rows
+        needed = ["gene"] if self._counting.wanted.everything else ["gene", "effect"]
+        variant_columns.require(table, layout, needed if own_name else [*needed, "sample"])
+        _tell_of_layout(table, layout, is_named=own_name is not None)
+        self._of_cells &= layout.key_of("sample") in ("cell", "cellid")
+        patient = _TOOLS_ENDING.sub("", stem) if regions.is_of_one_patient(layout) else None
+        rows = add_rows(table, layout, self._records, own_name, patient).rows
         if own_name is None:
-            self.sequenced += sequenced_samples(table)
-        if own_name is None and rows.start == rows.stop:
-            self._empty.append(stem)
+            sequenced = sequenced_samples(table)
+            self._sequenced += sequenced
+            if rows.start == rows.stop and not sequenced:
+                self._empty.append(table.name)
 
-    def finish(self, *, several: bool, has_roster: bool) -> None:
+    def cohort(self, files: Sequence[Any], roster: Any, given_panels: Panels) -> Cohort:
+        name = variant_files.name_for(files)
+        self._check_names(len(files), has_roster=roster is not None)
+        found = Mutations(name, self._records, self._counting)
+        samples = [*found.samples, *unmutated_samples(roster, found.samples)]
+        if roster is None and self._sequenced:
+            samples += _declared_unmutated(name, self._sequenced, found.samples)
+        panels = Panels(of_sample=found.by_sample("panel")).updated(given_panels)
+        if roster is None and not given_panels.of_sample.keys().isdisjoint(samples):
+            samples += given_panels.of_sample  # a sample that has a panel was sequenced
+        samples = sorted(set(samples))
+        check_used(given_panels, panels, samples)
+        whole = found.table(samples)
+        if whole is None:
+            raise TroncoError(f"{name} holds no alteration that counts. {found.summary()}")
+        found.report()
+        warn_of_twins(name, "samples", found.samples)
+        if self._records.lists_genes:
+            warn_of_twins(name, "genes", whole.by_gene)
+        if self._records.has("purity") and len(purities := found.purities()):
+            whole = replace(whole, samples=whole.samples.assign(purity=purities))
+        if self._of_cells:
+            whole = replace(whole, of_cells=True)
+        whole = panels.annotate(panels.apply(whole))
+        panels.report(whole)
+        return Cohort(whole)
+
+    def _check_names(self, files: int, *, has_roster: bool) -> None:
+        if len(self._empty) == files == 1:
+            raise TroncoError(f"{self._empty[0]} has a header, but no rows below it.")
         variant_files.check_distinct(self._named)
-        variant_files.check_sample_names(self.records)
+        variant_files.check_sample_names(self._records)
         self._vcfs.report()
-        if self._unnamed_table and not several:
+        if self._unnamed_table and files == 1:
             warn(
                 f"{self._unnamed_table} has no column of samples, so it was read as one sample. "
                 "If it has one after all, pass columns={'sample': ...}."
             )
-        if self._empty and several and not has_roster:
+        if self._empty and not has_roster:
             warn(
-                f"Files with no variant stand for samples named after them: {listing(self._empty)}."
+                f"These files have no rows, and so add no sample: {listing(self._empty)}. To count "
+                "samples that have no variant, pass all that were sequenced as roster=."
             )
-            self.records.declared_samples.update(self._empty)
+
+
+def _tell_of_layout(table: Table, layout: variant_columns.Layout, *, is_named: bool) -> None:
+    """Say what was assumed of a table's columns."""
+    if layout.header < table.first_full_row() and layout.headings[:2] == ["sample", "gene"]:
+        remark(f"{table.name} seems to have no header, so its first row counts too.")
+    if layout.sample_is_guessed and not is_named:
+        warn(
+            f"{table.name}: the column {layout.headings[layout.columns['sample']]!r} was taken for "
+            "the samples. To use another, pass columns={'sample': ...}."
+        )
+    if "gene" not in layout.columns:
+        remark(f"{table.name} names no genes, so each variant is named by its position.")
+    elif {"effect", "region", "ccf"}.isdisjoint(layout.columns) and layout.describes_variants:
+        remark(f"{table.name} has no column of classes, so its variants all count as mutations.")

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from tronco_nb._io.text.headings import key
+from tronco_nb._io.text.notes import remark
 from tronco_nb._io.text.table import MISSING
 from tronco_nb._utils.errors import listing
 from tronco_nb._utils.notes import warn
@@ -15,10 +16,11 @@ def is_placeholder(sample: str) -> bool:
     return not sample[-1:].isdigit() and key(sample) in _PLACEHOLDERS
 
 
-def with_patients(file: str, pairs: Sequence[tuple[str, str]]) -> list[str]:
+def with_patients(file: str, pairs: Sequence[tuple[str, str]], *, expected: bool) -> list[str]:
     """Return a name for each distinct pair of a patient and a sample.
 
-    That is the sample's own, unless patients share names such as "primary" or "R1".
+    That is the sample's own, unless patients share names such as "primary" or "R1". This is
+    cause for a warning, unless it is `expected` of the layout.
     """
     known = {
         (patient, sample)
@@ -30,7 +32,7 @@ def with_patients(file: str, pairs: Sequence[tuple[str, str]]) -> list[str]:
     if not shared:
         return [sample for _, sample in pairs]
     example = ":".join(min(known))
-    warn(
+    (remark if expected else warn)(
         f"{file}: several patients have a sample called {listing(shared, 2, 'or')}, so samples "
         f"are named with their patient, as in {example!r}."
     )

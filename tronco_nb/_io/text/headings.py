@@ -9,13 +9,14 @@ from typing import Any
 from tronco_nb._utils.errors import listing
 from tronco_nb._utils.notes import warn
 
-SAMPLE_HEADINGS = {
-    *("sample", "samples", "sampleid", "samplename", "sampleidentifier", "tumorsamplebarcode"),
-    *("patient", "patients", "patientid", "case", "caseid", "cell", "cellid", "barcode", "tumor"),
-    *("tumour", "region", "bcrpatientbarcode", "studyidsampleid", "samplebarcode", "tumorid"),
-    *("tumourid", "tumoursamplebarcode", "patientidentifier", "patientbarcode", "subjectid"),
-    *("participantid", "donorid", "cellline", "depmapid", "modelid"),
-}
+RANKED_SAMPLE_HEADINGS = """tumorsamplebarcode tumoursamplebarcode sampleid sample samplename
+    tumorsampleid tumoursampleid tumorsample tumoursample tumorid tumourid tumorname tumorbarcode
+    modelid depmapid icgcsampleid icgcspecimenid samplebarcode sampleidentifier studyidsampleid
+    specimenid specimen cellline celllinename cellid samples icgcdonorid patientid patient donorid
+    caseid case subjectid subject individual patientbarcode bcrpatientbarcode patientidentifier
+    participantid patients upn barcode cell tumor tumour region id""".split()  # noqa: SIM905
+"""The headings of a column of samples, the most trusted first."""
+SAMPLE_HEADINGS = set(RANKED_SAMPLE_HEADINGS) - {"id"}
 GENE_HEADINGS = {
     *("gene", "genes", "symbol", "genesymbol", "hugosymbol", "genename", "event", "events"),
     *("mutation", "mutations", "variant", "alteration", "hugogenesymbol", "hgncsymbol", "common"),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from tronco_nb._cohort import genes
+from tronco_nb._io.readers.table_side import gene_share
 from tronco_nb._utils.errors import listing
 from tronco_nb._utils.notes import warn
 
@@ -15,8 +16,13 @@ _LABEL = re.compile(r"[A-Za-z]\d*")
 _DETAIL = re.compile(r"\((NM_|NR_|ENST|uc\d|dist=)[^)]*\)|\(\d+\)|\^ENS\w+(\.\d+)?|_ENST\d+$")
 
 
-def _names_in(cell: str) -> list[str]:
-    parts = re.split(r"[;,|&]|\\x3b", _DETAIL.sub("", cell))
+def _names_in(cell: str, is_list: bool) -> list[str]:
+    if is_list:
+        parts = [part.strip() for part in re.split("[,;]", cell) if part.strip()]
+        if len(parts) < 2 or gene_share(parts) < 0.5:  # one name, such as t(8;21)
+            parts = [cell]
+    else:
+        parts = re.split(r"[;,|&]|\\x3b", _DETAIL.sub("", cell))
     return [part.strip() for part in parts if part.strip().casefold() not in _NO_GENE]
 
 
@@ -34,23 +40,26 @@ def _name_and_identity(symbol: str, gene_id: str) -> tuple[str, str]:
     return symbol, by_id or by_symbol or (f"id {gene_id}" if gene_id else symbol)
 
 
-def genes_of(cells: Sequence[tuple[str, ...]]) -> list[list[str]]:
+def genes_of(cells: Sequence[tuple[str, ...]], *, are_lists: bool) -> list[list[str]]:
     """Return the genes for each pair of a symbol cell and an id cell.
 
-    Of several genes in one cell, those count that the file also names alone, or else all.
+    Of several genes at one variant, those count that the file also names alone, or else all.
+    Where the cells `are_lists` of altered genes, all count.
     """
     named = []
     for cell, id_cell in cells:
-        symbols = _names_in(cell)
+        symbols = _names_in(cell, are_lists)
         gene_id = id_cell.removesuffix(".0")
         if len(symbols) > 1 or not _ID.fullmatch(gene_id):
             gene_id = ""
         if gene_id and not symbols:
             symbols = [""]
         named.append([_name_and_identity(symbol, gene_id) for symbol in symbols])
-    spelled = {symbol for cell, _ in cells for symbol in _names_in(cell)}
+    spelled = {symbol for cell, _ in cells for symbol in _names_in(cell, are_lists)}
     spelling = _one_spelling((pair for pairs in named for pair in pairs), spelled)
     found = [list(dict.fromkeys(spelling[name] for name, _ in pairs)) for pairs in named]
+    if are_lists:
+        return found
     alone = {names[0] for names in found if len(names) == 1}
     return [[name for name in names if name in alone] or names for names in found]
 

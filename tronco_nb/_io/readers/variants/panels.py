@@ -15,7 +15,7 @@ from tronco_nb._cohort import genes as gene_table
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.measured import Measured
 from tronco_nb._io.readers.rosters import case_list_ids, read_names
-from tronco_nb._io.readers.variants.variant_columns import HEADINGS
+from tronco_nb._io.readers.variants.row_headings import HEADINGS
 from tronco_nb._io.text.grid import headings_of
 from tronco_nb._io.text.headings import key
 from tronco_nb._io.text.source import existing, is_clutter

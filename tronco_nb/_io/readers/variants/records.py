@@ -20,6 +20,20 @@ class Column:
     codes: NDArray[np.int32]
     texts: list[str]
 
+    @classmethod
+    def of(cls, texts: Sequence[str], places: NDArray[Any]) -> "Column":
+        """Return the column in which row i has ``texts[places[i]]``."""
+        code_of = {text: code for code, text in enumerate(dict.fromkeys(["", *texts]))}
+        return cls(np.array([code_of[text] for text in texts], np.int32)[places], list(code_of))
+
+    def recoded(self, function: Callable[[str], str]) -> "Column":
+        return Column.of([function(text) for text in self.texts], self.codes)
+
+    def places(self, names: Sequence[str]) -> NDArray[np.intp]:
+        """Return the position of each row's text among the names, or -1."""
+        place = {name: at for at, name in enumerate(names)}
+        return self.map(lambda text: place.get(text, -1), np.intp)
+
     def map(self, function: Callable[[str], Any], dtype: Any = bool) -> NDArray[Any]:
         """Return the function's value for each row, working it out once for each text."""
         return np.asarray(np.array([function(text) for text in self.texts], dtype)[self.codes])
@@ -35,13 +49,13 @@ class Column:
 
 def combinations(*columns: Column) -> tuple[list[tuple[str, ...]], NDArray[np.intp]]:
     """Return the distinct combinations of the columns' texts, and each row's place among them."""
-    shape = [len(column.texts) for column in columns]
-    flat = np.ravel_multi_index([column.codes for column in columns], shape)
-    places, distinct = pd.factorize(flat, sort=True)
-    texts = [
-        [column.texts[code] for code in codes.tolist()]
-        for column, codes in zip(columns, np.unravel_index(distinct, shape), strict=True)
-    ]
+    places = np.zeros(len(columns[0].codes), dtype=np.intp)
+    for column in columns:
+        if len(column.texts) > 1:
+            places, _ = pd.factorize(places * len(column.texts) + column.codes)
+    example = np.zeros(places.max(initial=-1) + 1, dtype=np.intp)
+    example[places] = np.arange(len(places))
+    texts = [[column.texts[code] for code in column.codes[example].tolist()] for column in columns]
     return list(zip(*texts, strict=True)), places
 
 
@@ -52,6 +66,8 @@ class Origin:
     name: str
     rows: slice
     percent: frozenset[str] = field(default_factory=frozenset)
+    is_table: bool = False
+    """Whether a row's counts are of two alleles. A VCF's depth may count a third."""
 
 
 class _Codes(dict[Any, int]):
@@ -64,7 +80,7 @@ class _Codes(dict[Any, int]):
 
 
 class Records:
-    """Variants under the fields of `variant_columns.HEADINGS`. One that was not given is empty.
+    """Variants under the fields of `row_headings.HEADINGS`. One that was not given is empty.
 
     The field ``fault`` holds a reader's own reason to leave a row out.
     """
@@ -74,6 +90,8 @@ class Records:
         self.origins: list[Origin] = []
         self.declared_samples: set[str] = set()
         """Samples that are known apart from any row, such as one that is named after its file."""
+        self.lists_genes = False
+        """Whether a cell's several genes are each altered, and do not just overlap one variant."""
         self._count = 0
         self._texts: dict[str, dict[str, int]] = {}
         self._parts: dict[str, list[tuple[int, NDArray[np.int32]]]] = {}
@@ -95,6 +113,7 @@ class Records:
         constants: Mapping[str, str] | None = None,
         percent: Iterable[str] = (),
         offer: Callable[[AddColumns], None] | None = None,
+        is_table: bool = False,
     ) -> Origin:
         """Add one file's rows, each a line number and a cell for each of the `fields`.
 
@@ -124,7 +143,7 @@ class Records:
             self._parts.setdefault(field_name, []).append((start, column))
         self._lines.append(np.asarray(lines))
         self._count += len(lines)
-        self.origins.append(Origin(name, slice(start, self._count), frozenset(percent)))
+        self.origins.append(Origin(name, slice(start, self._count), frozenset(percent), is_table))
         return self.origins[-1]
 
     def _coder(self, name: str, text: Callable[[Any], str]) -> _Codes:

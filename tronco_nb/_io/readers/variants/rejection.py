@@ -2,7 +2,6 @@
 
 import re
 
-from tronco_nb._io.readers.variants.allele_reads import Reads
 from tronco_nb._io.readers.variants.records import Records
 from tronco_nb._io.text.headings import key
 from tronco_nb._utils.arrays import Matrix
@@ -42,22 +41,22 @@ def is_failure(tag: str) -> bool:
     return tag.casefold() in _FAILURE_TAGS
 
 
-def rejected_rows(records: Records, reads: Reads, among: Matrix) -> dict[str, Matrix]:
+def rejected_rows(records: Records, among: Matrix, is_large: Matrix) -> dict[str, Matrix]:
     """Return, by reason, the rejected rows `among` some. A row goes under its first reason."""
     found, remaining = {}, among.copy()
-    for field, heading, words in [
-        ("status", "status", _UNCALLED),
-        ("validation", "validation status", _WITHDRAWN),
+    # Beside a gain, a loss or a fusion, a status such as LOH is no sign of a failed call.
+    for field, heading, words, judged in [
+        ("status", "status", _UNCALLED, ~is_large),
+        ("validation", "validation status", _WITHDRAWN, among),
     ]:
         column = records[field]
-        rows = remaining & column.among(words, key)
+        rows = remaining & judged & column.among(words, key)
         found[f"with the {heading} {listing(column.at(rows), last='or')}"] = rows
         remaining &= ~rows
     filters = records["filter"]
     rows = remaining & filters.map(lambda cell: any(map(is_failure, tags_of(cell))))
     tags = sorted({tag for cell in filters.at(rows) for tag in tags_of(cell) if is_failure(tag)})
     found[f"that failed the filter {listing(tags, 3, 'or')}"] = rows
-    found["with no variant read"] = remaining & ~rows & reads.none_seen
     return found
 
 

@@ -6,14 +6,15 @@ from typing import Any
 
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.kinds import STRUCTURAL
-from tronco_nb._io.readers.alteration_words import is_unaltered, is_undecided
+from tronco_nb._io.readers.alteration_words import is_known, is_unaltered, is_undecided
 from tronco_nb._io.readers.rosters import unmutated_samples
 from tronco_nb._io.readers.variants import variant_files
 from tronco_nb._io.readers.variants.mutations import Counting, Mutations
 from tronco_nb._io.readers.variants.records import Records
-from tronco_nb._io.readers.variants.variant_columns import HEADINGS, Layout, has_heading
+from tronco_nb._io.readers.variants.row_headings import HEADINGS, VAGUE_SAMPLES, has_heading
+from tronco_nb._io.readers.variants.variant_columns import Layout
 from tronco_nb._io.readers.variants.variant_rows import checked_rows
-from tronco_nb._io.text.grid import headings_of, says_not_measured
+from tronco_nb._io.text.grid import headings_of, number_of, says_not_measured
 from tronco_nb._io.text.headings import key
 from tronco_nb._io.text.notes import one_note
 from tronco_nb._io.text.source import Source, name_of
@@ -69,19 +70,37 @@ def is_structural_table(table: Table) -> bool:
     header = table.find_header(lambda keys: bool(_partner_headings(keys)))
     if header is None:
         return False
-    keys = [key(cell) for cell in table.head[header][1]]
-    first = _partner_headings(set(keys))[0]
-    if first not in _WHOLE:
-        return True
+    partners = _partner_headings({*map(key, table.head[header][1])})
+    if partners[0] not in _WHOLE:
+        return _names_genes(table, header, partners)
     # A column of flags or of a clinical table may be called Fusion too.
-    at = keys.index(first)
-    cells = [table.text(row[at]) for _, row in table.head[header + 1 :] if len(row) > at]
+    cells = _cells(table, header, partners)
     return 2 * sum(len(_partners_in(cell)) == 2 for cell in cells) > len(cells)
 
 
 def has_gene_pairs(table: Table) -> bool:
-    """Return whether a table has headings such as Gene1 and Gene2, as lists of fusions may."""
-    return table.find_header(lambda keys: bool(_plain_pair(keys))) is not None
+    """Return whether a table has genes under headings such as Gene1 and Gene2."""
+    header = table.find_header(lambda keys: bool(_plain_pair(keys)))
+    if header is None:
+        return False
+    return _names_genes(table, header, _plain_pair({*map(key, table.head[header][1])}))
+
+
+def _cells(table: Table, header: int, headings: tuple[str, ...]) -> list[str]:
+    keys = [key(cell) for cell in headings_of(table, header)]
+    rows = [row for _, row in table.head[header + 1 :]]
+    return [
+        table.text(row[at]) for at in map(keys.index, headings) for row in rows if len(row) > at
+    ]
+
+
+def _names_genes(table: Table, header: int, headings: tuple[str, ...]) -> bool:
+    """Return whether columns hold names. In a matrix, gene3 and gene5 hold calls."""
+    if headings[0].startswith(("site1", "hugo")):
+        return True
+    cells = [cell for cell in _cells(table, header, headings) if cell.casefold() not in MISSING]
+    calls = [c for c in cells if number_of(c) is not None or is_known(c) or not _names_a_gene(c)]
+    return 2 * len(calls) <= len(cells)
 
 
 def _partners_in(fusion: str) -> list[str]:
@@ -106,7 +125,8 @@ def add_structural(table: Table, records: Records, own_name: str | None = None) 
     keys = [key(heading) for heading in headings]
     columns = {}
     for field in _FIELDS[2:-1]:
-        present = [keys.index(heading) for heading in HEADINGS[field] if heading in keys]
+        known = [heading for heading in HEADINGS[field] if heading not in VAGUE_SAMPLES]
+        present = [keys.index(heading) for heading in known if heading in keys]
         if present:
             columns[field] = present[0]
     if own_name is None and "sample" not in columns:
@@ -120,7 +140,7 @@ def add_structural(table: Table, records: Records, own_name: str | None = None) 
     if columns.get("patient") == columns.get("sample"):
         columns.pop("patient", None)
     partners = _partner_headings(set(keys)) or _plain_pair(set(keys))
-    layout = Layout(header, headings, columns | {"gene": keys.index(partners[0])}, False)
+    layout = Layout(header, headings, columns | {"gene": keys.index(partners[0])})
     records.add(
         table.name,
         ["gene", "gene_id", "fault", *columns],

@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from tronco_nb._io.readers.variants import regions
+from tronco_nb._io.readers.variants.meanings import LISTED
 from tronco_nb._io.readers.variants.records import AddColumns, Origin, Records
 from tronco_nb._io.readers.variants.variant_columns import Layout
 from tronco_nb._io.text.headings import key
@@ -18,21 +20,38 @@ TOO_WIDE = "with more cells than the header"
 TOO_SHORT = "cut short"
 
 
-def add_rows(table: Table, layout: Layout, records: Records, own_name: str | None) -> Origin:
-    """Add a table's rows, all under `own_name` if that is given."""
-    fields = [*layout.columns, "fault"]
+def add_rows(
+    table: Table, layout: Layout, records: Records, own_name: str | None, patient: str | None = None
+) -> Origin:
+    """Add a table's rows, all under `own_name` and of one `patient` if those are given."""
+    fields, constants = [*layout.columns, "fault"], {}
     if own_name is not None:
         records.declared_samples.add(own_name)
         fields = ["replaced_sample" if name == "sample" else name for name in fields]
+        constants["sample"] = own_name
+    if patient is not None:
+        constants["patient"] = patient
+    rows: regions.Rows = checked_rows(table, layout, list(layout.columns.values()))
+    offer = None
+    if "gene" not in fields:
+        fields, rows = regions.named_by_position(table, fields, rows)
+    elif regions.packs_regions(table, layout):
+        fields, rows = regions.unpacked(table, fields, rows)
+    else:
+        offer = partial(_add_sound_runs, table, layout)
+    if "effect" not in fields:
+        constants["effect"] = LISTED
+    records.lists_genes |= not layout.is_annotated and "chromosome" not in fields
     return records.add(
         table.name,
         fields,
-        checked_rows(table, layout, list(layout.columns.values())),
+        rows,
         text=table.text,
-        constants=None if own_name is None else {"sample": own_name},
+        constants=constants,
         # A workbook holds 0.45 where it shows 45%.
         percent=layout.percent_fields() if table.is_text else (),
-        offer=partial(_add_sound_runs, table, layout),
+        offer=offer,
+        is_table=True,
     )
 
 
@@ -79,6 +98,8 @@ def checked_rows(
     table.use_only(wanted, width)
     # A sample may be called #3, and so may the rows all be numbered.
     may_comment = is_text and columns.get("sample") != 0 and any(row[0][:1] != "#" for row in below)
+    # In a plain list, a row with nothing but a name is a sample with no alteration.
+    needs_all = is_text and layout.describes_variants
     for line, cells in table.after(layout.header):
         row = cells if is_text else [_plain_cell(cell) for cell in cells]
         count = len(row)
@@ -88,11 +109,11 @@ def checked_rows(
                 continue
         if count < width:
             row += [""] * (width - count)
-        if row[last] == heading:  # files joined end to end repeat the header
-            continue
+        if row[last] == heading and row[first] == layout.headings[first]:
+            continue  # files joined end to end repeat the header
         if may_comment and row[0][:1] == "#":
             row.append(COMMENTED)
-        elif count <= last and is_text:
+        elif count <= last and needs_all:
             row.append(TOO_SHORT)
         elif count > widest and table.width(row) > widest:
             row.append(TOO_WIDE)
@@ -105,8 +126,8 @@ def _widest(table: Table, layout: Layout, rows: Sequence[list[Any]]) -> float:
     """Return how many cells a row may have before its columns are taken to have slipped."""
     if not table.is_text or key(layout.headings[-1]).startswith("otherinfo"):
         return float("inf")
-    header = table.head[layout.header][1]
-    usual = median_high([len(header), *(table.width(row) for row in rows)])
+    header = table.head[layout.header][1] if layout.header >= 0 else []
+    usual = median_high([len(header), *map(table.width, rows)])
     return max(len(layout.headings), len(header), usual if len(rows) > 1 else 0)
 
 
