@@ -70,8 +70,9 @@ def test_a_table_is_parsed_once_and_again_if_its_cache_is_damaged(source, tmp_pa
     assert is_parsed(source) and not is_parsed(source)
     (cached,) = (tmp_path / "cache").iterdir()
     whole = cached.read_bytes()
-    flipped = whole[:150] + bytes([whole[150] ^ 1]) + whole[151:]
-    for damaged in (b"", whole[:-20], flipped, gzip.compress(b"gene,reads\nAPC,3\n")):
+    stored = gzip.compress(gzip.decompress(whole), compresslevel=0)
+    changed = stored.replace(b"TP53", b"TP63", 1)  # which only the checksum shows
+    for damaged in (b"", whole[:-20], changed, gzip.compress(b"gene,reads\nAPC,3\n")):
         cached.write_bytes(damaged)
         assert is_parsed(source) and not is_parsed(source)
     assert [path.name for path in (tmp_path / "data").iterdir()] == ["calls.rda"]

@@ -8,7 +8,8 @@ import pandas as pd
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._io.readers.clinical import read_clinical
 from tronco_nb._io.readers.mutex import read_mutex
-from tronco_nb._io.readers.r_objects import read_r_objects, read_rdata
+from tronco_nb._io.readers.r_objects import read_rdata
+from tronco_nb._io.text.r_files import read_r_objects
 from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._utils.options import check_flag
 from tronco_nb.datasets import _sources

@@ -7,7 +7,8 @@ import pandas as pd
 
 from tronco_nb._cohort import regrouping
 from tronco_nb._cohort.cohort import Cohort, table_of
-from tronco_nb._io.readers.r_objects import read_r_objects, read_rdata
+from tronco_nb._io.readers.r_objects import read_rdata
+from tronco_nb._io.text.r_files import read_r_objects
 from tronco_nb._utils.options import check_choice, check_fraction
 from tronco_nb.datasets._download import fetch
 from tronco_nb.datasets._sources import ACML, EV007, OVARIAN, RMH004
