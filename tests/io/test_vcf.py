@@ -89,12 +89,12 @@ def test_normals_are_no_tumours():
 
 def test_what_is_left_out_is_said():
     rows = [
-        f"C T odd {KRAS} GT 0/1",
+        f"C T Tier2 {KRAS} GT 0/1",
         "C T weak_evidence;slippage CSQ=T||stop_gained|APC GT 0/1",
         "C T PASS DP=3 GT 0/1",
         "C <DEL> PASS CSQ=deletion||transcript_ablation|PTEN GT 0/1",
     ]
-    note = r"'odd' were counted.*1 with no annotation \(line 306\); 1 of structural.*1 that failed"
+    note = r"1 with no annotation \(line 306\); 1 of structural.*1 that failed"
     assert counts(noted(note, read, "a", *rows)) == {"KRAS": 1}
     with refused("p1.vcf is a VCF with no annotation.*VEP or SnpEff"):
         read("a", rows[2])

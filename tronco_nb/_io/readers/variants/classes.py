@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from tronco_nb._io.text.headings import key
@@ -30,24 +31,26 @@ _CHANGING = {
     "PTD": "partial_tandem_duplication",
     "In_Frame_Del": """inframe_deletion disruptive_inframe_deletion conservative_inframe_deletion
         nonframeshift_deletion deletion_in_frame codon_deletion codon_change_plus_codon_deletion
-        inframe_codon_loss""",
+        inframe_codon_loss phased_inframe_deletion""",
     "In_Frame_Ins": """inframe_insertion disruptive_inframe_insertion
         conservative_inframe_insertion nonframeshift_insertion insertion_in_frame codon_insertion
-        codon_change_plus_codon_insertion inframe_codon_gain""",
+        codon_change_plus_codon_insertion inframe_codon_gain phased_inframe_insertion""",
     "In_Frame": """protein_altering_variant protein_altering inframe_indel inframe_variant
         inframe_mutation nonframeshift nonframeshift_indel nonframeshift_substitution
-        nonframeshift_block_substitution complex_deletion_inframe complex_insertion_inframe""",
+        nonframeshift_block_substitution complex_deletion_inframe complex_insertion_inframe
+        inframe_altering""",
     "Indel": "",
     "Missense_Mutation": """missense_variant missense misssense nonsynonymous_SNV nonsynonymous
         non_synonymous_coding non_synonymous_codon substitution_missense missense_SNV
-        coding_sequence_variant conservative_missense_variant rare_amino_acid_variant""",
+        coding_sequence_variant conservative_missense_variant rare_amino_acid_variant
+        phased_missense""",
 }
 _OTHER = {
     "Splice_Region": """splice_region_variant splice_donor_5th_base_variant splice_site_region
         splice_donor_region_variant splice_polypyrimidine_tract_variant""",
     "Silent": """synonymous_variant stop_retained_variant start_retained_variant synonymous_SNV
         synonymous synonymous_coding synonymous_stop substitution_coding_silent silent_mutation
-        stop_retained incomplete_terminal_codon_variant NMD_transcript_variant""",
+        stop_retained incomplete_terminal_codon_variant NMD_transcript_variant phased_synonymous""",
     "5'UTR": """5_prime_UTR_variant De_novo_Start_InFrame De_novo_Start_OutOfFrame UTR5 UTR_5_prime
         5_prime_UTR five_prime_UTR 5_prime_UTR_premature_start_codon_gain_variant start_gained""",
     "3'UTR": "3_prime_UTR_variant UTR3 UTR_3_prime 3_prime_UTR three_prime_UTR",
@@ -70,6 +73,12 @@ _BY_TERM = {
     for name, terms in (_CHANGING | _OTHER).items()
     for term in (name, *terms.split())
 }
+# These terms are milder than their class: each ranks just below the class named here.
+_RANKED_BELOW = {"codingsequencevariant": "Silent", "nmdtranscriptvariant": "Intron"}
+_RANKS = {
+    term: CLASSES.index(_RANKED_BELOW[term]) + 0.5 if term in _RANKED_BELOW else CLASSES.index(name)
+    for term, name in _BY_TERM.items()
+}
 _GROUPS = ("protein_changing", "all")
 
 
@@ -77,12 +86,22 @@ def _terms(cell: str) -> list[str]:
     return [key(term) for term in re.split("[,&;|+]", cell)]
 
 
+def _worst_term(terms: str) -> str | None:
+    found = {term for term in _terms(terms) if term in _RANKS}
+    if "intronvariant" in found:
+        found.discard("codingsequencevariant")  # it says no more than where the variant begins
+    return min(found, key=_RANKS.__getitem__, default=None)
+
+
+@lru_cache(maxsize=4096)
+def mildness(terms: str) -> float:
+    """Return a number by which the terms of several transcripts sort, the most severe first."""
+    return _RANKS.get(_worst_term(terms) or "", len(CLASSES))
+
+
 def class_of(terms: str, variant_type: str = "") -> str | None:
-    """Return the most severe class among one or several terms, or None if none is known."""
-    found = _terms(terms)
-    if len(found) > 1 and "codingsequencevariant" in found and "intronvariant" in found:
-        found.remove("codingsequencevariant")  # it says no more than where the variant begins
-    name = min((_BY_TERM[t] for t in found if t in _BY_TERM), key=CLASSES.index, default=None)
+    """Return the class of the most severe of one or several terms, or None if none is known."""
+    name = _BY_TERM.get(_worst_term(terms) or "")
     if name in ("Frame_Shift", "In_Frame"):
         if key(variant_type) in ("ins", "insertion", "i"):
             return f"{name}_Ins"

@@ -1,21 +1,16 @@
 """Annotated VCFs, read into a record for each tumour, allele and gene."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from tronco_nb._io.readers.sample_names import is_placeholder
-from tronco_nb._io.readers.variants import rejection
+from tronco_nb._io.readers.variants import rejection, vcf_samples
 from tronco_nb._io.readers.variants.records import Records
-from tronco_nb._io.readers.variants.variant_rows import TOO_SHORT
-from tronco_nb._io.readers.variants.vcf_annotations import Annotations, Effect
-from tronco_nb._io.readers.variants.vcf_samples import (
-    Call,
-    call_of,
-    declared_names,
-    find_normals,
-    normal_of,
-)
+from tronco_nb._io.readers.variants.vcf_annotations import Effect
+from tronco_nb._io.readers.variants.vcf_calls import Call
+from tronco_nb._io.readers.variants.vcf_sites import Site, sites_of
 from tronco_nb._io.text.headings import key
+from tronco_nb._io.text.notes import remark
 from tronco_nb._io.text.table import Table
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import warn
@@ -23,11 +18,9 @@ from tronco_nb._utils.notes import warn
 _HEADER = ["chrom", "pos", "id", "ref", "alt", "qual", "filter", "info"]
 _FIELDS = (
     *("sample", "chromosome", "variant_type", "filter", "status", "fault"),
-    *("gene", "gene_id", "effect", "alt_count", "ref_count", "depth", "vaf"),
+    *("gene", "gene_id", "effect", "change", "alt_count", "ref_count", "depth", "vaf"),
 )
-_NO_ALLELE = {".", "*", "<*>", "<NON_REF>"}
-_VARSCAN_STATUS = {"0": "Wildtype", "1": "Germline", "3": "LOH"}
-_UNANNOTATED = "with no annotation"
+_NO_READS = Call(None, "0", "0", "0")
 
 
 def _header_of(table: Table) -> int | None:
@@ -50,26 +43,30 @@ class VcfReader:
     def __init__(self, records: Records) -> None:
         self._records = records
         self._normals: list[str] = []
-        self._uncalled = 0
-        self._kept_tags: set[str] = set()
+        self._uncalled = self._single_reads = 0
         self._files_of: dict[str, set[str]] = {}
-        # Of the file being read: the samples that have a call, and whether any is marked somatic.
-        self._called: set[str] = set()
-        self._is_somatic = False
+        self._patient_of: dict[str, str] = {}
+        self._own_filters: set[str] = set()
+        self._recorded: set[str] = set()
+        """The samples of the file being read that have a record."""
 
     def add(self, table: Table, file_name: str, *, name_by_file: bool) -> bool:
         """Add a VCF's calls. Return whether its sample was named `file_name`."""
         header = _header_of(table)
         if header is None:
             raise TroncoError(f"{table.name} is a VCF that lacks its #CHROM line.")
-        cells = table.head[header][1]
+        cells, declarations = table.head[header][1], table.declarations
         names = [table.text(cell) for cell in cells[9 : table.width(cells)]]
-        normals = find_normals(names, table.declarations)
+        sites = sites_of(table, header, len(names))
+        normals = vcf_samples.find_normals(names, declarations)
+        if not normals:
+            possible = vcf_samples.possible_normals(names, declarations)
+            normals, sites = _without_calls(possible, sites)
         # A column that is called NORMAL needs no remark.
         self._normals += [names[at] for at in normals if key(names[at]) != "normal"]
-        real = declared_names(table.declarations)
+        real = vcf_samples.declared_names(declarations)
         tumours = {at: real.get(name, name) for at, name in enumerate(names) if at not in normals}
-        own_normals = {at: normal_of(names[at], names, normals) for at in tumours}
+        own_normals = {at: vcf_samples.normal_of(names[at], names, normals) for at in tumours}
         if name_by_file and len(tumours) > 1:
             raise TroncoError(
                 f"{table.name} holds the samples {listing(tumours.values(), 3)}, so it cannot be "
@@ -77,25 +74,39 @@ class VcfReader:
             )
         is_unnamed = all(map(is_placeholder, tumours.values()))
         if names == ["Sample1"]:  # VarScan calls every sample that
-            is_unnamed = "##source=VarScan2" in table.declarations
+            is_unnamed = "##source=VarScan2" in declarations
         by_file = name_by_file or (len(tumours) < 2 and is_unnamed)
         if by_file:
             tumours = {next(iter(tumours), 0): file_name}
-        self._called, self._is_somatic = set(), False
-        rows = self._rows(table, header, len(names), tumours, own_normals)
-        self._records.add(table.name, _FIELDS, rows, text=table.text)
-        # A caller of pairs writes the normal's column too, whatever it is called.
-        if self._is_somatic and len(names) == len(tumours) == 2 and len(self._called) == 1:
-            self._normals += set(tumours.values()) - self._called
-            tumours = {at: name for at, name in tumours.items() if name in self._called}
-        self._records.declared_samples.update(tumours.values())
-        if len(tumours) == 1:
-            self._files_of.setdefault(next(iter(tumours.values())), set()).add(file_name)
+        samples = list(tumours.values())
+        patient = self._patient(samples, len(normals), declarations, file_name)
+        rows = self._rows(sites, tumours, own_normals)
+        self._recorded.clear()
+        self._records.add(
+            table.name, _FIELDS, rows, text=table.text, constants={"patient": patient}
+        )
+        # A patient's samples with a record may yet be renamed, if another patient's are so called.
+        self._records.declared_samples.update(set(samples) - (self._recorded if patient else set()))
+        if len(samples) == 1:
+            self._files_of.setdefault(samples[0], set()).add(file_name)
         return by_file
+
+    def _patient(
+        self, samples: list[str], normals: int, declarations: Sequence[str], file_name: str
+    ) -> str:
+        """Return a name for the patient, if the file holds several tumours of one."""
+        if len(samples) < 2 or normals != 1:
+            return ""
+        if all(map(vcf_samples.is_region_name, samples)):
+            return file_name
+        if vcf_samples.declares_one_patient(declarations):  # who may be in several callers' files
+            return self._patient_of.setdefault(min(samples), file_name)
+        return ""
 
     def report(self) -> None:
         if self._normals:
-            warn(f"These were taken for normal samples, and left out: {listing(self._normals, 3)}.")
+            normals = listing(dict.fromkeys(self._normals), 3)
+            warn(f"These were taken for normal samples, and left out: {normals}.")
         for sample, files in self._files_of.items():
             if len(files) > 1 and not all(sample in file for file in files):
                 warn(
@@ -105,104 +116,57 @@ class VcfReader:
                 break
         if self._uncalled:
             warn(f"Genotypes with no call count as not mutated: {self._uncalled:,}.")
-        if self._kept_tags:
-            tags = listing(sorted(self._kept_tags), 4, "or")
-            warn(f"Calls with the filter {tags} were counted, since that is no known failure.")
-
-    def _rows(
-        self,
-        table: Table,
-        header: int,
-        columns: int,
-        tumours: dict[int, str],
-        own_normals: dict[int, int | None],
-    ) -> Iterator[tuple[int, tuple[str, ...]]]:
-        annotations = Annotations(table.declarations)
-        annotated: Counter[bool] = Counter()
-        width = 9 + columns if columns else 8
-        for line, row in table.after(header):
-            cells = row if table.is_text else [table.text(cell) for cell in row]
-            if cells[0].startswith("#") or table.is_aside(line, cells[0], cells):
-                continue
-            if len(cells) < width:
-                known = {"sample": next(iter(tumours.values())), "fault": TOO_SHORT}
-                yield line, tuple(known.get(name, "") for name in _FIELDS)
-                continue
-            chromosome, _, _, ref, alt, _, filters, notes = (cell.strip() for cell in cells[:8])
-            alts = alt.split(",")
-            if _NO_ALLELE.issuperset(alts):
-                continue
-            info = dict(note.partition("=")[::2] for note in notes.split(";"))
-            effects = annotations.effects(info, ref, alts)
-            annotated[effects is not None] += 1
-            self._is_somatic |= "SOMATIC" in info or "TLOD" in info
-            by_column = [
-                dict(zip(cells[8].strip().split(":"), cell.strip().split(":"), strict=False))
-                for cell in cells[9:width]
-            ]
-            for allele, bases in enumerate(alts):
-                if bases in _NO_ALLELE:
-                    continue
-                calls = [call_of(fields, ref, alts, allele) for fields in by_column]
-                found = effects[allele] if effects else []
-                fault = _fault(bases, found)
-                for at, sample in tumours.items():
-                    call = calls[at] if columns else _call_in_info(info, allele)
-                    is_called = _is_called(call, len(tumours))
-                    if is_called is None and allele == 0:
-                        self._uncalled += 1
-                    if not is_called:
-                        continue
-                    self._called.add(sample)
-                    normal = own_normals.get(at)
-                    status = _status(info, normal is not None and bool(calls[normal].carries))
-                    tags = self._tags(filters, by_column[at].get("FT", "") if columns else "")
-                    site = (sample, chromosome, _variant_type(ref, bases), tags, status, fault)
-                    for effect in found or [Effect("", "", "")]:
-                        yield line, (*site, *effect, *call[1:])
-        if annotated[False] and not annotated[True]:
-            raise TroncoError(
-                f"{table.name} is a VCF with no annotation: it does not say which gene each "
-                "variant is in, nor what it does. Annotate it with VEP or SnpEff, keeping the "
-                "header that they write, and read the result."
+        if self._own_filters:
+            tags = listing(sorted(self._own_filters), 4)
+            remark(f"In a VCF every filter but PASS is a FAIL. Here those are {tags}.")
+        if self._single_reads:
+            warn(
+                "Among tumours that were called together, one read is enough for a mutation to "
+                f"count. Calls that rest on a single read: {self._single_reads:,}."
             )
 
-    def _tags(self, *cells: str) -> str:
-        tags = [tag for cell in cells for tag in rejection.tags_of(cell)]
-        if not any(map(rejection.is_failure, tags)):
-            self._kept_tags.update(tag for tag in tags if tag.upper() not in ("PASS", "."))
-        return ";".join(tags)
+    def _rows(
+        self, sites: Iterable[Site], tumours: dict[int, str], own_normals: dict[int, int | None]
+    ) -> Iterator[tuple[int, tuple[str, ...]]]:
+        uncalled: set[tuple[int, int]] = set()
+        for site in sites:
+            if not site.calls:
+                known = {"sample": next(iter(tumours.values())), "fault": site.fault}
+                yield site.line, tuple(known.get(name, "") for name in _FIELDS)
+                continue
+            for at, sample in tumours.items():
+                call, has_allele = site.calls[at], site.has_allele(at, tumours)
+                if not has_allele and site.is_uncovered(at, tumours):
+                    call = _NO_READS
+                elif not has_allele:
+                    uncalled.update([(site.line, at)] if has_allele is None else [])
+                    continue
+                self._single_reads += call.reads == 1 and len(tumours) > 1 and not site.failed[at]
+                normal = own_normals.get(at)
+                is_inherited = normal is not None and site.calls[normal].carries
+                status = site.status or ("Germline" if is_inherited else "")
+                about = (sample, site.chromosome, site.variant_type, self._tags(site.failed[at]))
+                self._recorded.add(sample)
+                for effect in site.effects or [Effect("", "", "")]:
+                    yield site.line, (*about, status, site.fault, *effect, *call[1:])
+        self._uncalled += len(uncalled)
+
+    def _tags(self, failed: str) -> str:
+        """Return failed filters as a table of variants has them, where only known tags fail."""
+        if not failed or any(map(rejection.is_failure, failed.split(";"))):
+            return failed
+        self._own_filters.update(failed.split(";"))
+        return "FAIL"
 
 
-def _is_called(call: Call, tumours: int) -> bool | None:
-    """Tell whether a tumour has the allele, or return None if its column does not say."""
-    if call.carries is not None or not call.alt_count.isdigit():
-        return call.carries
-    # Strelka gives no genotypes: each row of its file is a call in the one tumour.
-    return call.has_reads or tumours == 1
-
-
-def _call_in_info(info: dict[str, str], allele: int) -> Call:
-    """Return the call of a file with no sample column. Its AF may be a population's."""
-    shares = [*info.get("VAF", "").split(",")[allele:], ""]
-    return Call(True, depth=info.get("DP", ""), vaf=shares[0])
-
-
-def _status(info: dict[str, str], in_normal: bool) -> str:
-    if info.get("SS") in _VARSCAN_STATUS:
-        return _VARSCAN_STATUS[info["SS"]]
-    if info.get("STATUS") == "Germline" or (in_normal and "SOMATIC" not in info):
-        return "Germline"
-    return ""
-
-
-def _fault(bases: str, effects: list[Effect]) -> str:
-    if not bases.isalpha():
-        return "of structural variants, which are not read from a VCF"
-    return "" if effects else _UNANNOTATED
-
-
-def _variant_type(ref: str, bases: str) -> str:
-    if len(bases) == len(ref):
-        return "SNP"
-    return "INS" if len(bases) > len(ref) else "DEL"
+def _without_calls(columns: list[int], sites: Iterator[Site]) -> tuple[list[int], Iterator[Site]]:
+    """Return those of some columns that have no call, though another has; and the sites again."""
+    seen: list[Site] = []
+    passed: set[int] = set()
+    failed: set[int] = set()
+    while not passed.issuperset(columns) and (site := next(sites, None)):
+        seen.append(site)
+        for at in filter(site.speaks_for, range(len(site.calls))):
+            (failed if site.failed[at] else passed).add(at)
+    called = passed or failed
+    return [at for at in columns if called and at not in called], chain(seen, sites)

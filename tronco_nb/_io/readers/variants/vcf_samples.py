@@ -1,41 +1,27 @@
-"""A VCF's sample columns: which are tumours, and what each says of an allele."""
+"""Which of a VCF's sample columns are normals, by its header and their names."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
 from tronco_nb._cohort import barcodes
 
-_DECLARED_NORMAL = re.compile(r"##normal_sample=(.+)|##PEDIGREE=<.*Original=([^,>]+)")
+_PEDIGREE_ENTRY = re.compile(r'(\w+)="?([^,>"]+)')
 _DECLARED_NAME = re.compile(r"##SAMPLE=<ID=([^,>]+),(?:.*,)?(?:NAME|SampleName)=\"?([^,>\"]+)")
 _NORMAL = re.compile(r"(?<![a-z])(normal|germline)(?![a-z])", re.I)
-_NORMAL_OF_PAIR = re.compile(r"(?<![a-z])(n|norm|blood|pbmc|control)\d*$|^n[-_.]", re.I)
-_NORMAL_MARK = re.compile(r"(?<![a-z])(n|norm|normal|germline|blood|pbmc|control)(?![a-z])", re.I)
+_TUMOUR = re.compile(r"(?<![a-z])(t|tum|tumou?r|met|metastasis|primary|relapse)(?![a-z])", re.I)
+_NORMAL_OF_PAIR = re.compile(
+    r"(?<![a-z])(n|norm|blood|pbmc|control|ref|reference)\d*$|^n[-_.]", re.I
+)
+_NORMAL_MARK = re.compile(
+    r"(?<![a-z])(n|norm|normal|germline|blood|pbmc|control|ref|reference)(?![a-z])", re.I
+)
 _TUMOUR_MARK = "(t|tum|tumou?r|r|m|met|primary|relapse)"
-
-
-class Call(NamedTuple):
-    """What a sample's column says of one allele. The numbers are text, empty where unknown."""
-
-    carries: bool | None
-    """None if the column has no genotype."""
-    alt_count: str = ""
-    ref_count: str = ""
-    depth: str = ""
-    vaf: str = ""
-
-    @property
-    def has_reads(self) -> bool:
-        return self.alt_count.isdigit() and int(self.alt_count) > 0
 
 
 def find_normals(names: Sequence[str], declarations: Sequence[str]) -> list[int]:
     """Return the positions of the normal samples, unless all of them seem to be normal."""
-    matches = filter(None, map(_DECLARED_NORMAL.match, declarations))
-    declared = {match[1] or match[2] for match in matches}
-    tumours = {
-        line.partition("=")[2] for line in declarations if line.startswith("##tumor_sample=")
-    }
+    declared = _declared("normal_sample", declarations) | _pedigree_roots(declarations)
+    tumours = _declared("tumor_sample", declarations)
     tests: list[Callable[[str], object]] = [
         declared.__contains__,
         lambda name: len(names) == 2 and bool(tumours) and name not in tumours,
@@ -49,7 +35,42 @@ def find_normals(names: Sequence[str], declarations: Sequence[str]) -> list[int]
     return []
 
 
+def possible_normals(names: Sequence[str], declarations: Sequence[str]) -> list[int]:
+    """Return the columns that are normals if they have no call: one of two, or p1R beside p1T."""
+    tumours = _declared("tumor_sample", declarations)
+    return [
+        at
+        for at, name in enumerate(names)
+        if not (name in tumours or _TUMOUR.search(name))
+        and (len(names) == 2 or (name.endswith("R") and f"{name[:-1]}T" in names))
+    ]
+
+
+def is_region_name(name: str) -> bool:
+    """Tell whether a name is one that any patient's sample might have, such as R1 or Primary."""
+    return re.fullmatch(rf"({_TUMOUR_MARK}|region|metastasis)[-_. ]?\d?\d?", name, re.I) is not None
+
+
+def declares_one_patient(declarations: Sequence[str]) -> bool:
+    return bool(_declared("tumor_sample", declarations) or _pedigree_roots(declarations))
+
+
+def _declared(what: str, declarations: Sequence[str]) -> set[str]:
+    return {line.partition("=")[2] for line in declarations if line.startswith(f"##{what}=")}
+
+
+def _pedigree_roots(declarations: Sequence[str]) -> set[str]:
+    """Return the samples that others derive from, and that derive from none."""
+    lines = [dict(_PEDIGREE_ENTRY.findall(line)) for line in _declared("PEDIGREE", declarations)]
+    lines = [line for line in lines if "Original" in line]
+    derived = {line.get("ID") or line.get("Derived") for line in lines}
+    roots = {line["Original"] for line in lines if line["Original"] not in derived}
+    return {root for root in roots if _NORMAL.search(root) or not _TUMOUR.search(root)}
+
+
 def _is_named_normal(name: str, names: Sequence[str]) -> bool:
+    if name.endswith("-match") and name.removesuffix("-match") in names:  # VarDict's
+        return True
     if _NORMAL.search(name) or (barcodes.standard(name) or "")[13:14] == "1":
         return True
     return bool(_NORMAL_MARK.search(name)) and any(_are_a_pair(name, other) for other in names)
@@ -66,6 +87,8 @@ def _are_a_pair(normal: str, tumour: str) -> bool:
     first, second = barcodes.standard(normal), barcodes.standard(tumour)
     if first and second:
         return first[:12] == second[:12] and first[13:14] == "1" and second[13:14] != "1"
+    if normal == f"{tumour}-match":
+        return True
     if not _NORMAL_MARK.search(normal) or _NORMAL_MARK.search(tumour):
         return False
     before, _, after = _NORMAL_MARK.split(normal, maxsplit=1)
@@ -77,33 +100,3 @@ def _are_a_pair(normal: str, tumour: str) -> bool:
 def declared_names(declarations: Sequence[str]) -> dict[str, str]:
     """Return the real names that the header gives for columns such as ``TUMOR``."""
     return {match[1]: match[2] for match in map(_DECLARED_NAME.match, declarations) if match}
-
-
-def call_of(fields: Mapping[str, str], ref: str, alts: Sequence[str], allele: int) -> Call:
-    """Return what a sample's fields say of ``alts[allele]``."""
-    genotype = re.split("[/|]", fields.get("GT", "."))
-    carries = None if set(genotype) <= {".", ""} else str(allele + 1) in genotype
-    depths = fields.get("AD", "").split(",")
-    depth = _nth(fields.get("DP", ""), 0)
-    if len(depths) == len(alts) + 1:
-        ref_count, alt_count = depths[0], depths[allele + 1]
-        if all(map(str.isdigit, depths)):
-            depth = str(sum(map(int, depths)))
-    elif "TIR" in fields:  # Strelka's indels
-        ref_count, alt_count, depth = _nth(fields.get("TAR", ""), 0), _nth(fields["TIR"], 0), ""
-    elif "AU" in fields:  # Strelka's substitutions
-        ref_count, alt_count = (_nth(fields.get(f"{b}U", ""), 0) for b in (ref, alts[allele]))
-        depth = ""
-    else:  # FreeBayes and VarScan
-        ref_count = fields.get("RO") or fields.get("RD", "")
-        alt_count = _nth(fields.get("AO") or fields.get("AD", ""), allele)
-    shares = next((fields[name] for name in ("AF", "VAF", "FA", "VF", "PM") if name in fields), "")
-    vaf = _nth(shares, allele) or fields.get("FREQ", "")  # VarScan's may have a decimal comma
-    if "GT" not in fields and not alt_count.isdigit() and vaf not in ("", "."):
-        carries = bool(vaf.strip("0.,%"))
-    return Call(carries, alt_count, ref_count, depth, vaf)
-
-
-def _nth(values: str, position: int) -> str:
-    parts = values.split(",")
-    return parts[position] if position < len(parts) else ""
