@@ -27,6 +27,7 @@ _SMALL, _SAME = "(small)", "(same)"
 _ONE_BASE = {"snv", "snp", "sub", "substitution", "pointmutation"}
 _FEW_BASES = {*_ONE_BASE, "ins", "insertion", "indel"}
 _SO_TERM = re.compile(r"[a-z\d]+(_[a-z\d]+)+")
+_ALLELES = re.compile(r"(?<![A-Za-z])[ACGT-]+[>/:_][ACGT-]+$")
 _OF_PURPLE = {
     "partialamp": "Amplification",
     "homdeldisruption": "Deletion",
@@ -81,7 +82,7 @@ class Meanings:
         """Note what the file as a whole says, on which the meaning of some words depends."""
         classed = others = 0
         for row, count in zip(rows, counts, strict=True):
-            if any(map(class_of, row)):
+            if any(map(is_class, row)):
                 classed += count
             elif row[0] != LISTED and not _is_gap(row[0]) and not large_changes(row[0]):
                 others += count
@@ -106,9 +107,8 @@ class Meanings:
             for cell in row
         ]
         if not self._own_words:
-            for cell in cells:
-                if (name := class_of(cell, variant_type)) not in (None, "Indel"):
-                    return (Meaning(MUTATION, cell, name), *large_changes(cell))
+            for cell in filter(is_class, cells):
+                return (Meaning(MUTATION, cell, class_of(cell, variant_type)), *large_changes(cell))
             for cell in [*cells, "" if key(variant_type) in ("del", "deletion") else variant_type]:
                 if large := large_changes(cell):
                     return large
@@ -120,6 +120,8 @@ class Meanings:
             is_plain = words.is_known(term) and not _SO_TERM.fullmatch(term)
             kind = words.alterations_in(term)[0].kind if is_plain else ""
             return (Meaning(kind, term, class_of_variant(term)),)
+        if sign == _SMALL or not self._own_words:
+            cells = [MUTATION if _ALLELES.search(cell) else cell for cell in cells]
         filled = [cell for cell in cells if not _is_gap(cell)]
         if sign == _SAME and all(map(_allows_silence, filled)):
             return (Meaning(SILENT, SILENT, SILENT),)
@@ -141,6 +143,11 @@ class Meanings:
             return True
         is_usual = self._lists_few_bases or (self.has_classes and key(cell) == "deletion")
         return is_usual and not self._has_copy_number
+
+
+def is_class(cell: str) -> bool:
+    """Return whether a cell says what a variant does to its gene, which "Indel" does not."""
+    return class_of(cell) not in (None, "Indel")
 
 
 def _sign_of_change(cell: str) -> str:

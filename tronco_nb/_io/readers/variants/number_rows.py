@@ -86,7 +86,8 @@ class _Numbers:
         warn_of_twins(self._name, "samples", self._samples)
         warn_of_twins(self._name, "genes", self._genes)
         check_cells(self._name, len(self._samples) * len(self._genes))
-        code_of = {cell: self._code(coder, cell) for cell in self.cells.at(self._listed)}
+        listed = set(self.cells.at(self._listed))
+        code_of = {cell: self._code(coder, cell) for cell in self.cells.texts if cell in listed}
         codes = self.cells.map(lambda cell: code_of.get(cell, unaltered), np.uint8)
         left_out = grid.NOT_MEASURED if unaltered in code_of.values() and not sparse else unaltered
         codes[self._rejected] = unaltered

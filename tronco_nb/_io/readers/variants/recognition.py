@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from tronco_nb._io.readers.variants.classes import class_of
-from tronco_nb._io.readers.variants.meanings import large_changes
+from tronco_nb._io.readers.variants.meanings import is_class, large_changes
 from tronco_nb._io.readers.variants.row_headings import VAGUE_CLASSES
 from tronco_nb._io.readers.variants.structural import is_structural_table
 from tronco_nb._io.readers.variants.variant_columns import WORD_FIELDS, Layout, find_layout
@@ -97,7 +96,7 @@ def _lists_variants(table: Table, layout: Layout) -> bool:
     counts = Counter[bool]()
     for cells, count in _cells(table, layout, fields).items():
         if any(cells) and not any(map(large_changes, cells)):
-            counts[any(map(class_of, cells))] += count
+            counts[any(map(is_class, cells))] += count
     return 2 * counts[True] >= max(counts[False], 1)
 
 

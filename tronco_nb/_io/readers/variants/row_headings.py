@@ -57,15 +57,18 @@ VAGUE_GENES = ("category", "event", "feature", "mutation", "mutations")
 WORDS = (
     *("alterationtype", "type", "alteration", "alterations", "value", "kind", "class", "status"),
     *("eventtype", "event", "call", "cna", "cnv", "copynumber", "mutation", "variant", "category"),
-    *("varianttype", "variantclass", "aberration"),
+    *("varianttype", "variantclass", "aberration", "result", "detected"),
 )
 VAGUE_CLASSES = (
     *("variantclass", "mutationclass", "varianttype", "type", "class", "classification"),
     *("function", "annotation", "mutationeffect", "functionalclass", "impact", "alterationtype"),
     *("alteration", "mutation"),
 )
-CALLS = ("value", "alteration", "cna", "cnv", "gistic", "call", "status", "mutated", "altered")
-NUMBERS = (*CALLS, "present", "cn", "copynumber", "genotype", "count", "n")
+CALLS = (
+    *("value", "alteration", "cna", "cnv", "gistic", "call", "status", "mutated", "altered"),
+    *("present", "detected", "called"),
+)
+NUMBERS = (*CALLS, "cn", "copynumber", "genotype", "count", "n")
 TUMOUR_REGIONS = ("region", "regionid", "regionname", "sampleregion", "tumorregion", "tumourregion")
 
 _ANNOVAR = re.compile(

@@ -30,7 +30,7 @@ _MAF_NAMES = {
     "effect": "Variant_Classification",
     "sample": "Tumor_Sample_Barcode",
 }
-_ANNOVAR_FILTER = "otherinfo10"  # where it copies the FILTER of a VCF
+_VAGUE_FILTERS = ("otherinfo10", "status")  # ANNOVAR copies the FILTER of a VCF to the first
 _PURPLE = "likelihoodmethod"  # a heading of its catalogue of one sample's drivers
 _TUMOUR = re.compile("tumou?r", re.I)
 _NORMAL = re.compile("normal|germline|blood|control", re.I)
@@ -201,7 +201,7 @@ class _Search:
         self._find_reads_by_words()
         self._choose_tumours_reads()
         self._find_gene()
-        self._find_annovars_filter()
+        self._find_vague_filter()
         unexplained = self._find_calls(threshold)
         is_guessed = "sample" not in columns and self._guess_sample()
         self._find_tumour_regions()
@@ -236,7 +236,8 @@ class _Search:
         """Return whether the cells bear out a heading that other things have too."""
         heading = self._keys[at]
         if field == "sample" and heading in known.VAGUE_SAMPLES:
-            if self._is_of_one_sample or self._share(at, _is_no_name) > 0.5:
+            is_call = set(self._cells(at)) <= {"0", "1"} or self._share(at, _is_no_name) > 0.5
+            if self._is_of_one_sample or is_call:
                 return False
             return heading != "id" or (self._repeats(at) and not self._under(HEADINGS["alt"]))
         if field == "region" and heading != "funcrefgene":
@@ -322,10 +323,10 @@ class _Search:
     def _names_genes(self, at: int) -> bool:
         return gene_share(self._cells(at)) >= 0.5
 
-    def _find_annovars_filter(self) -> None:
-        for at in self._under([_ANNOVAR_FILTER]):
+    def _find_vague_filter(self) -> None:
+        for at in self._under(_VAGUE_FILTERS):
             tags = [tag for cell in self._cells(at) for tag in tags_of(cell)]
-            if any(tag == "PASS" or is_failure(tag) for tag in tags):
+            if "PASS" in tags or (self._keys[at] != "status" and any(map(is_failure, tags))):
                 self._columns.setdefault("filter", at)
 
     def _find_calls(self, threshold: bool) -> tuple[str, ...]:
@@ -453,4 +454,5 @@ def _is_no_name(cell: str) -> bool:
     number = grid.number_of(cell)
     if number is not None:
         return number < 1 or number % 1 > 0
-    return _is_place_in_genome(cell) or re.fullmatch(r"rs\d+", cell) is not None
+    is_call = words.is_known(cell) or words.is_unaltered(cell)
+    return is_call or _is_place_in_genome(cell) or re.fullmatch(r"rs\d+", cell) is not None
