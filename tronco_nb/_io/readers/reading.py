@@ -2,21 +2,23 @@
 
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import EventTable
-from tronco_nb._io.readers.file_sets import files_in
+from tronco_nb._io.readers import file_sets
+from tronco_nb._io.readers.cbioportal.study_files import looks_like_study
 from tronco_nb._io.readers.formats import FORMATS, Input, identify, read_part
 from tronco_nb._io.readers.parts import Part, join_parts
 from tronco_nb._io.readers.rosters import read_names
 from tronco_nb._io.readers.variants.panels import Panels, panels_in, read_panels, with_panels
 from tronco_nb._io.text.notes import collecting_remarks, one_note
-from tronco_nb._io.text.source import Source
+from tronco_nb._io.text.source import Source, existing, name_of, rereadable
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.errors import TroncoError, listing, suggestion
 from tronco_nb._utils.options import check_choice, check_flag
@@ -83,20 +85,50 @@ def _flattened(sources: Sequence[Any]) -> list[Any]:
     return found
 
 
+def files_in(source: Any, beside: Collection[Path] = ()) -> list[Any]:
+    """Return the files of data in a folder or an archive. Any other source, or a study, is one.
+
+    Those `beside` it were given by their own paths, and are left to those.
+    """
+    source = rereadable(source)
+    if not file_sets.holds_files(source):
+        return [source]
+    name = name_of(source) or "this folder"
+    with file_sets.open_files(source) as files:
+        if looks_like_study(files) or file_sets.is_one_packed_file(source, files):
+            return [source]
+        paths = file_sets.tables_among(files)
+        if not paths:
+            raise TroncoError(
+                f"There is no table, MAF, VCF or R file in {name}. It has "
+                f"{listing(map(str, files))}."
+            )
+        why = "Their names do not say that they are tables of data."
+        # Beside a file for each sample, other tables are most often a pipeline's logs and metrics.
+        if len(variants := list(filter(file_sets.lists_variants, paths))) > 1:
+            paths, why = variants, "Only its MAFs and VCFs were."
+        given = {
+            p for p, file in files.items() if file.on_disk and file.on_disk.resolve() in beside
+        }
+        why += " To add one, give its path too."
+        file_sets.name_the_rest(name, files, {*paths, *given}, why)
+        return file_sets.as_sources(name, files, [path for path in paths if path not in given])
+
+
 def _identified(sources: list[Any], options: Mapping[str, Any], format: str | None) -> list[Input]:
     """Return each file with its format, and with the options that a dict gave for it alone."""
-    files: list[tuple[Any, Mapping[str, Any]]] = []
-    for source in sources:
-        pairs: Iterable[tuple[Any, Any]] = [(source, {})]
-        if isinstance(source, Mapping):
-            pairs = source.items()
-        for path, own in pairs:
-            if not isinstance(own, Mapping):
-                raise TroncoError(
-                    "A dict gives each file's own options, as in {'a.maf': {'by_class': True}}. "
-                    "To read a table that is in a dict, make it a DataFrame."
-                )
-            files += [(file, own) for file in files_in(path)]
+    pairs = [
+        pair
+        for source in sources
+        for pair in (source.items() if isinstance(source, Mapping) else [(source, {})])
+    ]
+    if not all(isinstance(own, Mapping) for _, own in pairs):
+        raise TroncoError(
+            "A dict gives each file's own options, as in {'a.maf': {'by_class': True}}. "
+            "To read a table that is in a dict, make it a DataFrame."
+        )
+    paths = {existing(path).resolve() for path, _ in pairs if isinstance(path, str | os.PathLike)}
+    files = [(file, own) for source, own in pairs for file in files_in(source, paths)]
     if not files:
         raise TroncoError("Give a file to read, as in tn.read('study.maf').")
     inputs = []

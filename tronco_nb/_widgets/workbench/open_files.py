@@ -9,11 +9,10 @@ import pandas as pd
 from tronco_nb._cohort import annotation, barcodes
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
-from tronco_nb._io.readers.file_sets import files_in
 from tronco_nb._io.readers.formats import FORMATS, Input, identify
 from tronco_nb._io.readers.parts import Part, by_matching_column, join_parts
 from tronco_nb._io.readers.r_objects import dataset_hypotheses
-from tronco_nb._io.readers.reading import read_parts
+from tronco_nb._io.readers.reading import files_in, read_parts
 from tronco_nb._io.readers.rosters import read_names
 from tronco_nb._io.text.notes import collecting_remarks
 from tronco_nb._io.text.source import Source, named

@@ -6,7 +6,6 @@ from typing import IO, Any
 
 from tronco_nb._cohort import kinds
 from tronco_nb._cohort.cohort import Cohort
-from tronco_nb._io.readers.cbioportal.archive import open_files
 from tronco_nb._io.readers.cbioportal.study import (
     COPY_NUMBER,
     MUTATIONS,
@@ -17,6 +16,7 @@ from tronco_nb._io.readers.cbioportal.study import (
     study_names,
 )
 from tronco_nb._io.readers.cbioportal.study_files import StudyFiles, looks_like_study
+from tronco_nb._io.readers.file_sets import holds_files, open_files
 from tronco_nb._io.readers.gistic import read_calls
 from tronco_nb._io.readers.variants import variant_columns
 from tronco_nb._io.readers.variants.mutations import Counting, Mutations
@@ -93,18 +93,10 @@ def read_cbioportal(
 
 def is_study(source: Any) -> bool:
     """Tell whether a folder or an archive holds a study. A file object is left where it was."""
-    is_stream = hasattr(source, "read")
-    if is_stream and not getattr(source, "seekable", bool)():
+    if not holds_files(source):
         return False
-    start = source.tell() if is_stream else 0
-    try:
-        with open_files(source) as files:
-            return looks_like_study(files)
-    except TroncoError:
-        return False
-    finally:
-        if is_stream:
-            source.seek(start)
+    with open_files(source) as files:
+        return looks_like_study(files)
 
 
 class _Download:

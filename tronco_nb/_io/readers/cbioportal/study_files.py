@@ -1,18 +1,19 @@
 """Which file of a downloaded study holds what, by its meta files or else by the usual names."""
 
+import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import PurePosixPath
+from typing import Any
 
 import pandas as pd
 
 from tronco_nb._io.readers.cbioportal import study
-from tronco_nb._io.readers.cbioportal.archive import Files, Named
 from tronco_nb._io.readers.clinical import clinical_frame
+from tronco_nb._io.readers.file_sets import Files, name_the_rest
 from tronco_nb._io.readers.rosters import case_list_ids
 from tronco_nb._io.readers.variants import panels
-from tronco_nb._io.text.source import is_clutter
 from tronco_nb._io.text.table import Table, open_table
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import warn
@@ -49,27 +50,38 @@ def _is_meta(path: PurePosixPath) -> bool:
 
 def looks_like_study(files: Files) -> bool:
     usual = {name for part in study.PROFILES for name in _PARTS[part][1].split()}
-    paths = [path for path in files if not is_clutter(str(path))]
     return any(
         _stem(path) in usual
         or (_is_meta(path) and "genetic_alteration_type" in _fields(files, path))
-        for path in paths
+        for path in files
     )
 
 
 def _fields(files: Files, path: PurePosixPath) -> dict[str, str]:
     """Return the ``name: value`` lines of a meta file, a case list or a panel."""
-    with files[path]() as stream:
+    with files[path].open() as stream:
         content = stream.read(2**24)
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     parts = (line.partition(":") for line in content.decode(encoding, "replace").splitlines())
     return {name.strip(): value.strip() for name, _, value in parts}
 
 
+class _Named(io.BufferedReader):
+    """A member under its own name, for messages."""
+
+    def __init__(self, stream: Any, name: str) -> None:
+        super().__init__(stream)
+        self._name = name
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+
 class StudyFiles:
     def __init__(self, name: str, files: Files) -> None:
         self._name = name
-        self._files = {path: files[path] for path in sorted(files) if not is_clutter(str(path))}
+        self._files = {path: files[path] for path in sorted(files)}
         self._metas = {path: _fields(files, path) for path in self._files if _is_meta(path)}
         self.parts: dict[str, PurePosixPath] = {}
         for part in _PARTS:
@@ -121,7 +133,7 @@ class StudyFiles:
     @contextmanager
     def table(self, part: str) -> Iterator[Table]:
         path = self.parts[part]
-        with Named(self._files[path](), path.name) as stream, open_table(stream) as table:
+        with _Named(self._files[path].open(), path.name) as stream, open_table(stream) as table:
             if len(table.head) == 3 and "git-lfs" in str(table.head[0][1]):
                 raise TroncoError(f"{path.name} is only a Git LFS pointer. Run git lfs pull first.")
             yield table
@@ -176,15 +188,14 @@ class StudyFiles:
         return {}
 
     def report_unread(self) -> None:
-        announced = set(self._announced())
-        unread = [
-            path.name
-            for path in self._files
-            if (path in announced or path.name.lower().startswith("data_"))
-            and path not in self._used
-        ]
-        if unread:
-            warn(f"These files of the study were not read: {listing(unread, 12)}.")
+        lists = [path for path in self._files if path.parent.name == "case_lists"]
+        name_the_rest(
+            self._name,
+            self._files,
+            {*self._used, *self._metas, *lists},
+            "Only a study's mutations, copy-number calls, structural variants, gene panels and "
+            "clinical tables are used.",
+        )
 
 
 def _kind_of(fields: dict[str, str]) -> str:

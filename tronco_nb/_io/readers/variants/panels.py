@@ -1,6 +1,5 @@
 """Gene panels: which panel each sample had, and which genes each panel looks at."""
 
-import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -14,11 +13,12 @@ from pandas.api.types import is_numeric_dtype
 from tronco_nb._cohort import genes as gene_table
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.measured import Measured
+from tronco_nb._io.readers import file_sets
 from tronco_nb._io.readers.rosters import case_list_ids, read_names
 from tronco_nb._io.readers.variants.row_headings import HEADINGS
 from tronco_nb._io.text.grid import headings_of
 from tronco_nb._io.text.headings import key
-from tronco_nb._io.text.source import existing, is_clutter
+from tronco_nb._io.text.source import name_of
 from tronco_nb._io.text.table import MISSING, Table, open_table
 from tronco_nb._utils.arrays import Matrix
 from tronco_nb._utils.errors import TroncoError, listing
@@ -148,17 +148,25 @@ def read_panels(given: Any) -> Panels:
         return given
     if isinstance(given, Mapping | pd.Series):
         return _from_mapping(given)
-    if isinstance(given, str | os.PathLike) and existing(given).is_dir():
-        paths = sorted(existing(given).glob("*"))
-        given = [path for path in paths if path.is_file() and not is_clutter(path.name)]
-        given = [path for path in given if "panel" in path.name.lower()] or given
-        given = [path for path in given if not path.name.startswith("meta_")]
+    if file_sets.holds_files(given):
+        given = _panel_files(given)
     if not isinstance(given, list | tuple):
         return _from_file(given)
     found = Panels()
     for part in given:
         found = found.updated(read_panels(part))
     return found
+
+
+def _panel_files(source: Any) -> list[Any]:
+    """Return the files of a folder or an archive that describe panels, going by their names."""
+    name = name_of(source)
+    with file_sets.open_files(source) as files:
+        data = {path: files[path] for path in files if not path.name.startswith("meta_")}
+        paths = [path for path in data if "panel" in path.name.lower()]
+        paths = sorted(paths or file_sets.tables_among(data) or data)
+        file_sets.name_the_rest(name, data, paths, "They were not taken for gene panels.")
+        return file_sets.as_sources(name, files, paths)
 
 
 def _from_mapping(given: Any) -> Panels:

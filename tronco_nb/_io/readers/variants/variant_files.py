@@ -1,4 +1,4 @@
-"""The files that a reader of variants is given: one, a list, or a folder."""
+"""The files that a reader of variants is given: one, a list, a folder or an archive."""
 
 import os
 import re
@@ -9,33 +9,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tronco_nb._io.readers import file_sets
 from tronco_nb._io.readers.sample_names import is_placeholder
 from tronco_nb._io.readers.variants.records import Records
-from tronco_nb._io.text.source import existing, is_clutter, name_of
+from tronco_nb._io.text.source import name_of, rewinding
 from tronco_nb._io.text.table import Table, open_table
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import warn
 
-_PACKED = r"(\.(gz|bgz|bz2|xz|zip))?$"
-_ENDINGS = re.compile(rf"(\.(maf|vcf|txt|tsv|csv|xlsx))?{_PACKED}", re.I)
-_MAF = re.compile(rf"\.maf(\.(txt|tsv|csv))?{_PACKED}", re.I)
-_VCF = re.compile(rf"\.vcf{_PACKED}", re.I)
-_TABLE = re.compile(rf"\.(txt|tsv|csv|xlsx){_PACKED}", re.I)
+_ENDINGS = re.compile(rf"(\.(maf|vcf|txt|tsv|csv|xlsx))?{file_sets.PACKED}", re.I)
 # What callers and annotators add to a sample's name.
 _STEPS = re.compile(
     r"([._-](somatic|snvs?|snps?|indels?|filtered|pass|vep|ann|snpeff|annotated|mutect2?|strelka2?"
     r"|\w\w\d\d_multianno))+$",
     re.I,
 )
-
-
 _CALLERS_OWN = re.compile(r"somatic|variants|results|output|strelka2?|mutect2?", re.I)
 
 
 def files_of(source: Any, fits: Callable[[Table], bool]) -> list[Any]:
-    """Return the files. Of a folder, take the MAFs, or else the VCFs, or the tables that fit."""
-    if isinstance(source, str | os.PathLike) and existing(source).is_dir():
-        return _in_folder(existing(source), fits)
+    """Return the files. Of a folder or an archive: its MAFs, or VCFs, or the tables that fit."""
+    if file_sets.holds_files(source):
+        with file_sets.open_files(source) as inside:
+            if not file_sets.is_one_packed_file(source, inside):
+                return _chosen(name_of(source), inside, fits)
     is_one = isinstance(source, str | pd.DataFrame) or hasattr(source, "read")
     files = list(source) if isinstance(source, Iterable) and not is_one else [source]
     if not files:
@@ -43,34 +40,26 @@ def files_of(source: Any, fits: Callable[[Table], bool]) -> list[Any]:
     return files
 
 
-def _in_folder(folder: Path, fits: Callable[[Table], bool]) -> list[Path]:
-    paths = [
-        path
-        for path in sorted(folder.rglob("*"))
-        if path.is_file() and not any(map(is_clutter, path.relative_to(folder).parts))
-    ]
-    mafs, vcfs, tables = (
-        [path for path in paths if ending.search(path.name)] for ending in (_MAF, _VCF, _TABLE)
-    )
-    if mafs and vcfs:
-        warn(f"The folder's MAFs were read, and not its VCFs: {listing(map(name_of, vcfs), 3)}.")
-    if mafs or vcfs:
-        return mafs or vcfs
-    fitting = [path for path in tables if _table_fits(path, fits)]
+def _chosen(name: str, files: file_sets.Files, fits: Callable[[Table], bool]) -> list[Any]:
+    tables = file_sets.tables_among(files)
+    for title, ending in (("MAFs", file_sets.MAF), ("VCFs", file_sets.VCF)):
+        if paths := [path for path in tables if ending.search(path.name)]:
+            file_sets.name_the_rest(name, files, paths, f"Only its {title} were.")
+            return file_sets.as_sources(name, files, paths)
+    opened = zip(tables, file_sets.as_sources(name, files, tables), strict=True)
+    fitting = {path: source for path, source in opened if _table_fits(source, fits)}
     if not fitting:
         raise TroncoError(
-            f"The folder {str(folder)!r} holds no file ending in .maf or .vcf, gzipped or not, "
-            "and no table of variants."
+            f"{name} holds no file ending in .maf or .vcf, gzipped or not, and no table of "
+            f"variants. It has {listing(map(str, files))}."
         )
-    others = sorted(set(tables) - set(fitting))
-    if others:
-        warn(f"These hold no variants, and were not read: {listing(map(name_of, others), 3)}.")
-    return fitting
+    file_sets.name_the_rest(name, files, fitting, "They hold no variants.")
+    return list(fitting.values())
 
 
-def _table_fits(path: Path, fits: Callable[[Table], bool]) -> bool:
+def _table_fits(source: Any, fits: Callable[[Table], bool]) -> bool:
     try:
-        with open_table(path, prefer=fits) as table:
+        with rewinding(source), open_table(source, prefer=fits) as table:
             return fits(table)
     except TroncoError:
         return False
@@ -90,8 +79,10 @@ def sample_in_name(file: Any) -> str:
     Where the name is only a caller's, as in p1/results/somatic.snvs.vcf, a folder gives it.
     """
     name = _STEPS.sub("", stem_of(file)) or stem_of(file)
-    if isinstance(file, str | os.PathLike) and _CALLERS_OWN.fullmatch(name):
-        folders = (folder.name for folder in Path(file).absolute().parents)
+    if _CALLERS_OWN.fullmatch(name):
+        is_path = isinstance(file, str | os.PathLike)
+        path = Path(file).absolute() if is_path else Path(file.name)
+        folders = (folder.name for folder in path.parents)
         return next((each for each in folders if not _CALLERS_OWN.fullmatch(each)), "") or name
     return name
 
