@@ -44,5 +44,12 @@ def test_a_sign_that_could_be_either():
 
 
 def test_one_odd_cell_is_named():
-    with pytest.warns(tn.TroncoWarning, match="'days' stays text, because it has '>89'"):
-        assert column("61", ">89", "48") == ["61", ">89", "48"]
+    with pytest.warns(tn.TroncoWarning, match="'days' stays text, because it has 'ca. 89'"):
+        assert column("61", "ca. 89", "48") == ["61", "ca. 89", "48"]
+
+
+def test_a_bound_is_a_number_unless_it_is_a_class():
+    with pytest.warns(tn.TroncoWarning, match=">89 as 89 and <18 as 18"):
+        np.testing.assert_array_equal(column("61", ">89", "<18", "[null]"), [61, 89, 18, np.nan])
+    assert column("<50", ">=50") == ["<50", ">=50"]
+    assert column("1", "2", ">2", ">2") == ["1", "2", ">2", ">2"]

@@ -269,3 +269,34 @@ def test_too_large_an_upload(user, monkeypatch):
     monkeypatch.setattr(opener, "MAX_UPLOAD", 10)
     assert upload(user, "a.csv", TABLE) is None
     assert "An upload may have" in user.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Study,PDID,age\n" + "".join(f"A,s{n},{n}\n" for n in range(60)),
+        "sample,status\n" + "".join(f"S{n},{n % 2}\n" for n in range(60)),
+        "sample,category,value\n" + "".join(f"s{n},Purity,0.{n}1\n" for n in range(60)),
+    ],
+    ids=["names second", "flags", "long"],
+)
+def test_a_clinical_table_is_matched_as_read_matches_it(user, text):
+    upload(user, "a.csv", variants())
+    upload(user, "c.csv", text)
+    assert user.widget.cohort == read("a.csv", "c.csv") and "match 60 of the 60" in user.text
+    bench = tn.Workbench(given := read("a.csv"), replicates=0)
+    model = upload(User(bench), "c.csv", text)
+    assert bench.cohort == user.widget.cohort
+    with collecting_warnings():
+        assert run_code(bench.code, given) == model
+    bench.close()
+
+
+def test_a_file_of_other_patients_is_accounted_for(user):
+    upload(user, "a.csv", variants())
+    upload(user, "b.txt", copy_number())
+    assert "separate groups" not in user.text
+    upload(user, "c.csv", variants().replace("\ns", "\nt").replace("APC", "FLT3"))
+    assert "60 samples, 50 of them in the other files" in user.text
+    assert "Variant table: 60 samples, none of them in the other files" in user.text
+    assert "separate groups" in user.text

@@ -1,14 +1,16 @@
 """Edits that describe a cohort: title, colours, pathways and sample annotations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from tronco_nb._cohort import barcodes, patients
+from tronco_nb._cohort import patients
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.evidence_frames import fractions_from_frame
+from tronco_nb._cohort.matching import Match, match
+from tronco_nb._render.numbers import counted
 from tronco_nb._render.palette import hex_color
 from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats
 from tronco_nb._utils.notes import NoteKind, warn
@@ -26,42 +28,62 @@ def by_sample(table: EventTable, option: str, values: Any) -> pd.DataFrame:
         )
     frame = pd.DataFrame(values).rename(index=str, columns=str)
     refuse_repeats(f"columns in {option}", frame.columns, "Keep one of each.")
-    names = _keys(table, frame.index)
-    length = barcodes.common_length([names, list(frame.index)])
-    if length:
-        # Several of a patient's samples may share the patient's row.
-        names = [barcodes.cut(name, length) for name in names]
-        frame = frame.rename(index=lambda name: barcodes.cut(name, length))
-    matching = frame[frame.index.isin(names)]
-    if len(matching) == 0:
+    given = list(frame.index)
+    found = match(table.sample_names, patients.study_ids(table), given, frame.index.name)
+    # A name that is spelled differently is only pointed out here, where the caller can mend it.
+    near = found.respelled
+    found = Match([[row for row in rows if given[row] not in near] for rows in found.rows], {})
+    used = found.used
+    refuse_repeats(f"samples in {option}", frame.index[used], "Keep one row for each.")
+    rows = matched_rows(table, option, frame, found)
+    if near or (len(used) < len(frame) and 2 * found.count < len(table.matrix)):
+        lacking = [name for name, own in zip(rows.index, found.rows, strict=True) if not own]
+        note = unmatched_note(option, frame.index, found, lacking)
+        if near:
+            note += f" Its {listing(near, 3)} may mean {listing(near.values(), 3)}."
+        warn(note, NoteKind.CAUTION)
+    return rows
+
+
+def matched_rows(table: EventTable, name: str, frame: pd.DataFrame, found: Match) -> pd.DataFrame:
+    """Return each sample's row. Of several, such as a patient's vials, take what they agree on."""
+    if not found.count:
         raise TroncoError(
-            f"{option} names none of the cohort's samples: it has {listing(frame.index, 2)}, "
+            f"{name} names none of the cohort's samples: it has {listing(frame.index, 2)}, "
             f"and the cohort has {listing(table.sample_names, 2)}."
         )
-    if len(matching) < min(len(frame), len(set(names)) / 2):
-        unused = listing(frame.index[~frame.index.isin(names)], 2)
+    if found.respelled:
         warn(
-            f"{option} matches only {len(matching):,} of the {len(table.matrix):,} samples. "
-            f"It has names such as {unused}, and the cohort {listing(table.sample_names, 2)}.",
-            NoteKind.CAUTION,
+            f"The names {listing(found.respelled, 3)} in {name} were taken for the cohort's "
+            f"{listing(found.respelled.values(), 3)}.",
+            NoteKind.READING,
         )
-    refuse_repeats(f"samples in {option}", matching.index, "Keep one row for each.")
-    return matching.reindex(names).set_axis(table.samples.index)
+    frame = frame.reset_index(drop=True)
+    if all(len(rows) < 2 for rows in found.rows):
+        places = [rows[0] if rows else -1 for rows in found.rows]
+        return frame.reindex(places).set_axis(table.samples.index)
+    owners = [sample for sample, rows in enumerate(found.rows) for _ in rows]
+    grouped = frame.iloc[[row for rows in found.rows for row in rows]].groupby(pd.Index(owners))
+    differs = grouped.nunique() > 1
+    if differs.any(axis=None):
+        samples = [table.sample_names[sample] for sample in differs.index[differs.any(axis=1)]]
+        warn(
+            f"{name} has several rows for {listing(samples, 3)}. They disagree on "
+            f"{listing(differs.columns[differs.any()])}, so those values were left missing.",
+            NoteKind.READING,
+        )
+    agreed = grouped.first().mask(differs)
+    return agreed.reindex(range(len(found.rows))).set_axis(table.samples.index)
 
 
-def _keys(table: EventTable, index: pd.Index) -> list[str]:
-    """Return the name to look up for each sample: its own, or its patient's if that fits better."""
-    names, ids = table.sample_names, patients.study_ids(table)
-    if ids is None:
-        return names
-    given = set(index)
-    by_patient, by_name = given.intersection(ids), given.intersection(names)
-    # A patient's first sample often has the patient's id as its name.
-    alike = all(name == patient for name, patient in zip(names, ids, strict=True) if name in given)
-    declared = patients.is_patient_heading(index.name)
-    if by_patient and (declared or alike or len(by_patient) > len(by_name)):
-        return [patient or name for name, patient in zip(names, ids, strict=True)]
-    return names
+def unmatched_note(name: str, given: pd.Index, found: Match, lacking: Sequence[str]) -> str:
+    """Return sentences that name the samples with no row, and the rows with no sample."""
+    spare = dict.fromkeys(given.delete(found.used))
+    note = (
+        f"{name} matches only {found.count:,} of the {counted(len(found.rows), 'sample')}, and "
+        f"has no row for {listing(lacking)}."
+    )
+    return f"{note} It has rows that were not used, for {listing(spare, 4)}." if spare else note
 
 
 def annotate(

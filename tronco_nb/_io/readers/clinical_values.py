@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from tronco_nb._io.text.table import MISSING
-from tronco_nb._utils.errors import listing
+from tronco_nb._utils.errors import joined, listing
 from tronco_nb._utils.notes import warn
 
 _NOT_KNOWN = MISSING | {
     *("'--", "--", "[not available]", "[not applicable]", "[not evaluated]", "[unknown]"),
     *("[pending]", "[discrepancy]", "[completed]", "[not reported]", "[not submitted]"),
+    "[null]",
     *("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!"),
     *("#nv", "#wert!", "#zahl!", "#bezug!", "#valeur!", "#nombre!"),
 }
@@ -29,6 +30,14 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+
+
+_BOUNDED = re.compile(r"(?:[<>]=?|[≤≥])\s*(.+)")
+
+
+def is_known(cell: str) -> bool:
+    """Return whether a cell holds a value, and no mark of a missing one."""
+    return cell.casefold() not in _NOT_KNOWN
 
 
 def is_number(cell: str) -> bool:
@@ -54,7 +63,7 @@ def typed(
     A missing value is None. Where the column leaves it open whether 1,064 has decimals, the
     table's other numbers decide (`decimal`), and then its semicolons (`decimal_comma`).
     """
-    values = [None if cell.casefold() in _NOT_KNOWN else cell for cell in cells]
+    values = _without_bounds(name, [cell if is_known(cell) else None for cell in cells])
     known = [value for value in values if value is not None and value.casefold() not in _NO_NUMBER]
     distinct = dict.fromkeys(known)
     odd = [value for value in distinct if not is_number(value)]
@@ -69,6 +78,22 @@ def typed(
     digits = {value: _plain_digits(value, sign) for value in distinct}
     number = int if all(text.lstrip("+-").isdigit() for text in digits.values()) else float
     return [number(digits[value]) if value in digits else None for value in values]
+
+
+def _without_bounds(name: str, values: list[str | None]) -> list[str | None]:
+    """Return a column of numbers with 89 for >89, which is how studies hide great ages."""
+    distinct = [
+        v for v in dict.fromkeys(values) if v is not None and v.casefold() not in _NO_NUMBER
+    ]
+    bounds = {v: found[1] for v in distinct if (found := _BOUNDED.fullmatch(v))}
+    plain = {value for value in distinct if value not in bounds}
+    if not bounds or not plain or not all(map(is_number, [*plain, *bounds.values()])):
+        return values
+    if len(plain) < 10 and not plain.isdisjoint(bounds.values()):
+        return values  # classes, such as 0, 1, 2 and >2
+    changes = [f"{bounded} as {number}" for bounded, number in bounds.items()]
+    warn(f"To keep {name!r} a column of numbers, the reader took {joined(changes[:4])}.")
+    return [bounds.get(value, value) if value else value for value in values]
 
 
 def _guess_sign(name: str, numbers: list[str], decimal_comma: bool) -> str | None:

@@ -1,20 +1,23 @@
 """Joining what was read from several files into one cohort, sample by sample."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum, auto
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_numeric_dtype
 
-from tronco_nb._cohort import annotation, barcodes, genes, joining, patients, regrouping
+from tronco_nb._cohort import barcodes, genes, joining, regrouping
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import Event, EventTable
 from tronco_nb._cohort.frames import sample_frame
 from tronco_nb._cohort.measured import Measured
 from tronco_nb._io.readers.alteration_words import MUTATION
+from tronco_nb._io.readers.clinical import ClinicalTable
+from tronco_nb._io.readers.clinical_join import with_clinical
+from tronco_nb._io.readers.separate_groups import warn_of_separate_groups
 from tronco_nb._io.readers.word_calls import assay_of
 from tronco_nb._io.text.notes import remark
 from tronco_nb._render.numbers import counted
@@ -29,12 +32,31 @@ class Part:
 
     name: str
     format: str
-    content: EventTable | pd.DataFrame
+    content: EventTable | ClinicalTable | pd.DataFrame
     lists_hits: bool = False
     """Whether a gene that it does not name is unaltered in its samples, and not unmeasured."""
     has_roster: bool = False
     inputs: tuple[Any, ...] = ()
     """The `formats.Input` values that it was read from."""
+    files: tuple[tuple[str, Sequence[str]], ...] = ()
+    """The name and the samples of each file, where several were read together."""
+
+    def samples_by_file(self) -> Sequence[tuple[str, Sequence[str]]]:
+        if not isinstance(self.content, EventTable):
+            return []
+        return self.files or [(self.name, self.content.sample_names)]
+
+
+class _Relation(IntEnum):
+    """How two pieces stand to each other. Those that most plainly belong together come first."""
+
+    BATCHES = auto()
+    """Other samples, with the same assays in the same format."""
+    SAME_SAMPLES = auto()
+    SAME_EVENTS = auto()
+    CONFLICT = auto()
+    """Both give an event for the same sample."""
+    UNRELATED = auto()
 
 
 @dataclass(frozen=True)
@@ -59,55 +81,24 @@ def join_parts(parts: Sequence[Part]) -> Cohort:
         )
     tables = [part.content for part in parts if isinstance(part.content, EventTable)]
     whole = tables[0] if len(tables) == 1 else _join_tables(holding, tables)
-    clinical = [(p.name, p.content) for p in parts if isinstance(p.content, pd.DataFrame)]
-    # A table of samples comes first, since it may give the ids by which a table of patients goes.
-    clinical.sort(key=lambda pair: not _names_samples(whole, pair[1].index))
-    for name, frame in clinical:
-        frame = by_matching_column(whole, name, frame)
-        whole = _annotated(whole, name, frame)
-        if all(each.format in ("variants", "long") and not each.has_roster for each in holding):
-            _remark_on_others(whole, name, frame)
-    return Cohort(whole)
+    warn_of_separate_groups(whole, [file for part in parts for file in part.samples_by_file()])
+    clinical = [part.content for part in parts if isinstance(part.content, ClinicalTable)]
+    if all(each.format in ("variants", "long") and not each.has_roster for each in holding):
+        for table in clinical:
+            _remark_on_others(whole, table)
+    return Cohort(with_clinical(whole, clinical))
 
 
-def _names_samples(table: EventTable, names: Iterable[Any]) -> bool:
-    """Return whether any of the names is that of a sample in the table, or of its patient."""
-    given = list(map(str, names))
-    own = [*table.sample_names, *filter(None, patients.study_ids(table) or ())]
-    if length := barcodes.common_length([table.sample_names, given]):
-        own, given = ([barcodes.cut(name, length) for name in each] for each in (own, given))
-    return not set(own).isdisjoint(given)
-
-
-def by_matching_column(table: EventTable, name: str, clinical: pd.DataFrame) -> pd.DataFrame:
-    """Return a clinical table by the column that names the samples, if its own names do not."""
-    if _names_samples(table, clinical.index):
-        return clinical
-    for column, values in clinical.items():
-        is_text = not is_numeric_dtype(values) and values.notna().all()
-        if is_text and values.is_unique and _names_samples(table, values):
-            remark(f"{name} was matched to the samples by its column {column!r}.")
-            return clinical.set_index(column).rename_axis("sample")
-    return clinical
-
-
-def _remark_on_others(table: EventTable, name: str, clinical: pd.DataFrame) -> None:
+def _remark_on_others(table: EventTable, clinical: ClinicalTable) -> None:
     """Say if a clinical table has more samples than a list of alterations, which may lack some."""
-    others = len(clinical) - len(table.matrix)
-    if others > 0 and clinical.index.isin(table.sample_names).any():
+    names = clinical.columns[clinical.name_at]
+    others = len(names) - len(table.matrix)
+    is_by_sample = not set(names).isdisjoint(table.sample_names)
+    if others > 0 and is_by_sample:
         remark(
-            f"{name} has {len(clinical):,} samples, {others:,} more than the cohort. If all were "
-            "sequenced, pass it as roster=, or the frequencies are too high."
+            f"{clinical.name} has {len(names):,} samples, {others:,} more than the cohort. If all "
+            "were sequenced, pass it as roster=, or the frequencies are too high."
         )
-
-
-def _annotated(table: EventTable, name: str, clinical: pd.DataFrame) -> EventTable:
-    samples = table.samples.copy()
-    for column, values in annotation.by_sample(table, name, clinical).items():
-        if column in samples:  # two tables may describe different samples
-            values = values.astype(object).combine_first(samples[column]).infer_objects()
-        samples[column] = values
-    return replace(table, samples=samples)
 
 
 def _join_tables(parts: list[Part], tables: list[EventTable]) -> EventTable:
@@ -184,35 +175,36 @@ def _join_two(pieces: list[_Piece]) -> list[_Piece]:
     samples = [set(piece.table.sample_names) for piece in pieces]
     events = [_events(piece) for piece in pieces]
 
-    def rank(pair: tuple[int, int]) -> int:
+    def relation_of(pair: tuple[int, int]) -> _Relation:
         first, second = pair
         same_events = not events[first].isdisjoint(events[second])
         if not samples[first].isdisjoint(samples[second]):
-            return 3 if same_events else 1
+            return _Relation.CONFLICT if same_events else _Relation.SAME_SAMPLES
         same_assays = _assays(pieces[first]) == _assays(pieces[second])
         same_format = pieces[first].format == pieces[second].format
         if same_assays and same_format and (same_events or pieces[first].format != "matrix"):
-            return 0
+            return _Relation.BATCHES
         is_like = pieces[first].complete.keys() & pieces[second].complete.keys()
-        return 2 if same_events or is_like else 4
+        return _Relation.SAME_EVENTS if same_events or is_like else _Relation.UNRELATED
 
-    pair = min(combinations(range(len(pieces)), 2), key=rank)
+    pair = min(combinations(range(len(pieces)), 2), key=relation_of)
+    relation = relation_of(pair)
     first, second = (pieces[position] for position in pair)
-    if rank(pair) == 3:
+    if relation is _Relation.CONFLICT:
         raise TroncoError(
             f"{first.name} and {second.name} both have "
             f"{listing(sorted(gene for gene, _ in events[pair[0]] & events[pair[1]]), 2)} for "
             f"{listing(sorted(samples[pair[0]] & samples[pair[1]]), 2)}. Leave one of them out, or "
             "read each alone, give it a kind of its own with rename, and use join_events."
         )
-    if rank(pair) == 4:
+    if relation is _Relation.UNRELATED:
         raise TroncoError(
             f"{first.name} and {second.name} have no sample in common: one has "
             f"{listing(first.table.sample_names, 2)}, the other "
             f"{listing(second.table.sample_names, 2)}. Read each alone, make the names match with "
             "rename(samples=...), and use join_events."
         )
-    if rank(pair) == 1:
+    if relation is _Relation.SAME_SAMPLES:
         _warn_of_gaps(first, second)
         table = joining.join_events([first.table, second.table], "unmeasured")
     else:

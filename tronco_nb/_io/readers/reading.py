@@ -9,23 +9,33 @@ from typing import Any
 
 import pandas as pd
 
-from tronco_nb._cohort.cohort import Cohort
+from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._io.readers import file_sets
 from tronco_nb._io.readers.cbioportal.study_files import looks_like_study
+from tronco_nb._io.readers.clinical import ClinicalTable, clinical_table
+from tronco_nb._io.readers.clinical_join import describes_samples
 from tronco_nb._io.readers.formats import FORMATS, Input, identify, read_part
 from tronco_nb._io.readers.parts import Part, join_parts
 from tronco_nb._io.readers.rosters import read_names
-from tronco_nb._io.readers.variants.panels import Panels, panels_in, read_panels, with_panels
+from tronco_nb._io.readers.variants.panels import read_panels, with_panels
+from tronco_nb._io.readers.variants.variant_files import collecting_samples
 from tronco_nb._io.text.notes import collecting_remarks, one_note
-from tronco_nb._io.text.source import Source, existing, name_of, rereadable
+from tronco_nb._io.text.source import Source, existing, name_of, rereadable, rewinding
+from tronco_nb._io.text.table import open_table
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.errors import TroncoError, listing, suggestion
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._utils.options import check_choice, check_flag
+
+Request = tuple[Any, Mapping[str, Any], str | None]
+"""A source, its options, and the format that was asked for, if any."""
+
+_MAY_BE_CLINICAL = ("matrix", "words", "long", "copy_number")
 
 
 def read(
-    *sources: Source | Iterable[Source] | Mapping[Any, Mapping[str, Any]],
+    *sources: Source | Cohort | Iterable[Source] | Mapping[Any, Mapping[str, Any]],
     format: str | None = None,
     quiet: bool = False,
     **options: Any,
@@ -39,10 +49,11 @@ def read(
     Parameters
     ----------
     sources
-        Files, folders, archives, file objects or DataFrames, one by one or as a list. Several are
-        joined by sample, and a clinical table among them gives the annotations. Where a file
-        lacks a sample, its events count as not measured in that sample. A dict gives files options
-        of their own: ``{"a.maf": {"by_class": True}, "b.xlsx": {"format": "clinical"}}``.
+        Files, folders, archives, file objects, DataFrames or cohorts, one by one or as a list.
+        Several are joined by sample, and a clinical table among them gives the annotations. It is
+        matched by the column that holds the samples' names, and replaces no annotation. Where a
+        file lacks a sample, its events count as not measured in that sample. A dict gives files
+        options of their own: ``{"a.maf": {"by_class": True}, "b.csv": {"format": "clinical"}}``.
     format
         What the files are, where the content misleads: ``"variants"``, ``"structural"``,
         ``"copy_number"``, ``"matrix"``, ``"words"``, ``"long"``, ``"oncoprint"``, ``"mutex"``,
@@ -57,7 +68,7 @@ def read(
     --------
     >>> import io
     >>> calls = io.StringIO("sample,KRAS,PTEN\\na,MUT;AMP,WT\\nb,WT,HOMDEL\\nc,NP,WT")
-    >>> cohort = tn.read(calls, io.StringIO("sample,age\\na,61\\nb,48"), quiet=True)
+    >>> cohort = tn.read(calls, io.StringIO("sample,age\\na,61\\nb,48\\nc,70"), quiet=True)
     >>> cohort.events["frequency"].round(2).to_dict()
     {'KRAS:Amplification': 0.5, 'KRAS:Mutation': 0.5, 'PTEN:Deep deletion': 0.33}
     """
@@ -66,7 +77,7 @@ def read(
         format = check_choice("format", format, list(FORMATS))
     with one_note(), collecting_remarks() as remarks:
         inputs = _identified(_flattened(sources), options, format)
-        cohort = read_inputs(inputs, options)
+        cohort = join_parts(read_parts(inputs, options))
     if not quiet:
         # A script's own output stays clean, and a notebook does not show the line as an alarm.
         stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
@@ -77,7 +88,7 @@ def read(
 def _flattened(sources: Sequence[Any]) -> list[Any]:
     found: list[Any] = []
     for source in sources:
-        is_one = isinstance(source, str | bytes | os.PathLike | pd.DataFrame | Mapping)
+        is_one = isinstance(source, str | bytes | os.PathLike | pd.DataFrame | Mapping | Cohort)
         if isinstance(source, Iterable) and not is_one and not hasattr(source, "read"):
             found.extend(sorted(source, key=str) if isinstance(source, set) else source)
         else:
@@ -131,31 +142,78 @@ def _identified(sources: list[Any], options: Mapping[str, Any], format: str | No
     files = [(file, own) for source, own in pairs for file in files_in(source, paths)]
     if not files:
         raise TroncoError("Give a file to read, as in tn.read('study.maf').")
-    inputs = []
+    requests = []
     for file, given in files:
         own = dict(given)
         own_format = own.pop("format", None)
         merged = {**options, **own}
         if own_format is not None:
-            found = identify(file, merged, check_choice("format", own_format, list(FORMATS)))
-        elif format is not None and len(files) > 1 and _is_clinical(file, merged):
-            found = identify(file, merged, "clinical")
-        else:
-            found = identify(file, merged, format)
-        inputs.append(replace(found, own=own))
+            own_format = check_choice("format", own_format, list(FORMATS))
+        elif format is not None:
+            own_format = "clinical" if len(files) > 1 and _is_clinical(file, merged) else format
+        requests.append((file, merged, own_format, own))
+    found = identify_together([request[:3] for request in requests])
+    return [replace(each, own=request[3]) for each, request in zip(found, requests, strict=True)]
+
+
+def identify_together(requests: Sequence[Request], *, has_company: bool = False) -> list[Input]:
+    """Return each source as an input. `has_company` says that alterations come from elsewhere.
+
+    Beside alterations, a table of flags with clinical headings is a clinical table.
+    """
+    found: list[Input | TroncoError] = []
+    for source, options, format in requests:
+        try:
+            is_cohort = isinstance(source, Cohort)
+            found.append(
+                Input(source, "the cohort", "saved")
+                if is_cohort
+                else identify(source, options, format)
+            )
+        except TroncoError as error:
+            found.append(error)
+    if has_company or len(requests) > 1:
+        clinical = [_as_clinical(*pair) or pair[1] for pair in zip(requests, found, strict=True)]
+        if has_company or any(
+            isinstance(e, TroncoError) or e.format != "clinical" for e in clinical
+        ):
+            found = clinical
+    inputs = []
+    for each in found:
+        if isinstance(each, TroncoError):
+            raise each
+        inputs.append(each)
     return inputs
+
+
+def _as_clinical(request: Request, told: Input | TroncoError) -> Input | None:
+    """Return a table as a clinical input, if its headings speak of patients and not of genes."""
+    source, options, format = request
+    if format is not None or (isinstance(told, Input) and told.format not in _MAY_BE_CLINICAL):
+        return None
+    try:
+        with collecting_warnings(), collecting_remarks():
+            found = identify(source, options, "clinical") if isinstance(told, TroncoError) else told
+            found = replace(found, format="clinical")
+            return found if describes_samples(_clinical(found, options, head_only=True)) else None
+    except TroncoError:
+        return None
 
 
 def _is_clinical(file: Any, options: Mapping[str, Any]) -> bool:
     try:
-        return identify(file, options).format == "clinical"
+        return not isinstance(file, Cohort) and identify(file, options).format == "clinical"
     except TroncoError:  # the content misleads, which is why a format was given
         return False
 
 
-def read_inputs(inputs: Sequence[Input], options: Mapping[str, Any]) -> Cohort:
-    """Read and join inputs whose formats are known."""
-    return join_parts(read_parts(inputs, options))
+def _clinical(found: Input, options: Mapping[str, Any], head_only: bool = False) -> ClinicalTable:
+    given = {**options, **found.own}
+    with (
+        rewinding(found.source),
+        open_table(found.source, encoding=given.get("encoding"), sheet=given.get("sheet")) as table,
+    ):
+        return clinical_table(table, given.get("name_column"), head_only=head_only)
 
 
 def read_parts(inputs: Sequence[Input], options: Mapping[str, Any]) -> list[Part]:
@@ -168,33 +226,42 @@ def read_parts(inputs: Sequence[Input], options: Mapping[str, Any]) -> list[Part
     roster = options.get("roster")
     if roster is not None and len(groups) > 1:  # a file object can be read only once
         options = {**options, "roster": read_names("roster", roster)}
-    clinical = [read_part(group, options) for group in groups if group[0].format == "clinical"]
+    clinical = {id(each): _clinical(each, options) for each in inputs if each.format == "clinical"}
     groups = [group for group in groups if group[0].format != "clinical"]
-    panels = _panels(options.get("panels"), clinical)
+    panels = replace(read_panels(options.get("panels")), in_clinical=list(clinical.values()))
     # Beside variants, the panels are theirs: copy number may well come from the whole genome.
     readers_apply_panels = any("panels" in each.options for each in inputs)
     parts = []
     for group in groups:
         if "panels" in group[0].own:
-            own = {**group[0].own, "panels": _panels(group[0].own["panels"], clinical)}
+            own_panels = replace(
+                read_panels(group[0].own["panels"]), in_clinical=panels.in_clinical
+            )
+            own = {**group[0].own, "panels": own_panels}
             group = [replace(each, own=own) for each in group]
         given = {**options, "panels": panels}
         if group[0].format == "long" and not readers_apply_panels and roster is None:
             given["roster"] = list(panels.of_sample) or None  # whoever has a panel was sequenced
-        part = read_part(group, given, joined=len(groups) > 1)
+        part = _part(group, given, joined=len(groups) > 1)
         if not readers_apply_panels and isinstance(part.content, EventTable):
             part = replace(part, content=with_panels(part.content, panels))
         parts.append(part)
-    return [*parts, *clinical]
+    described = [each for each in inputs if each.format == "clinical"]
+    return parts + [Part(e.name, e.format, clinical[id(e)], inputs=(e,)) for e in described]
 
 
-def _panels(given: Any, clinical: Sequence[Part]) -> Panels:
-    """Return what ``panels=`` gives, and what the clinical tables say of each sample's panel."""
-    in_clinical: dict[str, str] = {}
-    for part in clinical:
-        assert isinstance(part.content, pd.DataFrame)
-        in_clinical |= panels_in(part.content)
-    return replace(read_panels(given), in_clinical=in_clinical)
+def _part(group: list[Input], options: Mapping[str, Any], *, joined: bool) -> Part:
+    first = group[0]
+    if isinstance(first.source, Cohort):
+        return Part(first.name, first.format, table_of(first.source), inputs=(first,))
+    with collecting_samples() as samples:
+        part = read_part(group, options, joined=joined)
+    if len(group) == 1:
+        return part
+    names = [each.name for each in group]
+    name = " with ".join(names) if len(names) == 2 else f"The set of {len(names):,} files"
+    files = tuple(zip(names, samples, strict=True)) if len(samples) == len(names) else ()
+    return replace(part, name=name, files=files)
 
 
 def _check_options(inputs: Sequence[Input], options: Mapping[str, Any]) -> None:
@@ -229,9 +296,12 @@ def _are_read_together(first: Input, second: Input) -> bool:
 
 def _named(inputs: Sequence[Input]) -> str:
     by_format: dict[str, list[str]] = {}
-    for each in inputs:
-        by_format.setdefault(each.format, []).append(each.name)
     phrases = []
+    for each in inputs:
+        if isinstance(each.source, Cohort):
+            phrases.append(each.name)
+        else:
+            by_format.setdefault(each.format, []).append(each.name)
     for format, names in by_format.items():
         files = f"{len(names):,} files" if len(names) > 2 else " and ".join(names)
         phrases.append(f"{files.replace('The table', 'the table')} ({FORMATS[format].title})")

@@ -59,7 +59,8 @@ def _offered(file: OpenFile) -> list[str]:
         return []
     offered = file.offered
     if file.format:
-        offered = FORMATS[file.format].options + [name for name in offered if name == "name"]
+        own = [name for name in FORMATS[file.format].options if name != "name"]
+        offered = own + [name for name in offered if name == "name"]  # which only an R file has
     if _is_unrecognised(file):
         return list(dict.fromkeys([*offered, "columns"]))
     return offered

@@ -125,7 +125,7 @@ class OpenData:
             file.told, file.offered = [], []
             return reading
         with collecting_warnings():  # they come again when it is read
-            identified(file, reading)
+            identified({file: reading}, has_company=self.base is not None or len(self.files) > 1)
         options = {name: value for name, value in reading.options.items() if name in file.offered}
         return Reading(reading.format, options)
 

@@ -1,19 +1,23 @@
 """The files that are open in a workbench, and the one cohort that they make."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import cycle
 from typing import Any, NamedTuple
 
-import pandas as pd
-
-from tronco_nb._cohort import annotation, barcodes
+from tronco_nb._cohort import patients
 from tronco_nb._cohort.cohort import Cohort, table_of
+from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
-from tronco_nb._io.readers.formats import FORMATS, Input, identify
-from tronco_nb._io.readers.parts import Part, by_matching_column, join_parts
+from tronco_nb._io.readers.clinical import ClinicalTable
+from tronco_nb._io.readers.clinical_join import column_of_names
+from tronco_nb._io.readers.formats import FORMATS, Input
+from tronco_nb._io.readers.parts import Part, join_parts
 from tronco_nb._io.readers.r_objects import dataset_hypotheses
-from tronco_nb._io.readers.reading import files_in, read_parts
+from tronco_nb._io.readers.reading import files_in, identify_together, read_parts
 from tronco_nb._io.readers.rosters import read_names
+from tronco_nb._io.readers.separate_groups import comparable_names
 from tronco_nb._io.text.notes import collecting_remarks
 from tronco_nb._io.text.source import Source, named
 from tronco_nb._render.numbers import counted
@@ -72,14 +76,20 @@ class Joined(NamedTuple):
 Plan = dict[OpenFile, Reading]
 
 
-def identified(file: OpenFile, reading: Reading) -> list[Input]:
-    """Return what a file holds, and note its formats and their options on it."""
-    members = files_in(file.source())
-    inputs = [identify(each, reading.options, reading.format or None) for each in members]
-    file.told = list(dict.fromkeys(each.format for each in inputs))
-    file.offered = list(dict.fromkeys(name for each in inputs for name in each.options))
-    own = reading.options
-    return [replace(each, own={k: own[k] for k in own if k in each.options}) for each in inputs]
+def identified(plan: Plan, *, has_company: bool) -> dict[OpenFile, list[Input]]:
+    """Return what each file holds beside the others, and note its formats and options on it."""
+    members = [(file, each) for file in plan for each in files_in(file.source())]
+    requests = [(each, plan[file].options, plan[file].format or None) for file, each in members]
+    inputs = identify_together(requests, has_company=has_company)
+    held: dict[OpenFile, list[Input]] = {file: [] for file in plan}
+    for (file, _), each in zip(members, inputs, strict=True):
+        own = {name: value for name, value in plan[file].options.items() if name in each.options}
+        held[file].append(replace(each, own=own))
+    for file, found in held.items():
+        file.told = list(dict.fromkeys(each.format for each in found))
+        offered = (n for each in found for n in each.options if n != "name" or each.from_r)
+        file.offered = list(dict.fromkeys(offered))
+    return held
 
 
 def join_files(plan: Plan, base: Cohort | None) -> Joined:
@@ -89,20 +99,24 @@ def join_files(plan: Plan, base: Cohort | None) -> Joined:
         raise TroncoError(f"There can be one roster, and {rosters[0].name} is that.")
     with collecting_warnings() as warnings, collecting_remarks() as remarks:
         options = {"roster": read_names("roster", rosters[0].source())} if rosters else {}
-        held = {file: identified(file, plan[file]) for file in plan if file not in rosters}
+        data = {file: plan[file] for file in plan if file not in rosters}
+        held = identified(data, has_company=base is not None)
         inputs = [each for own in held.values() for each in own]
         _check_company({each.format for each in inputs}, base, has_roster=bool(rosters))
         parts = read_parts(inputs, options)
-        cohort = join_parts(parts) if base is None else _annotated(base, parts)
+        given = [] if base is None else [Part("the cohort", "saved", table_of(base))]
+        cohort = join_parts([*given, *parts])
     gave = {}
     if rosters:
         gave[rosters[0]] = f"Roster of {counted(len(set(options['roster'])), 'sample')}."
-    with collecting_warnings():  # the join has given them
-        summaries = [_summary(part, parts, cohort) for part in parts]
-    place = {id(each.source): n for n, part in enumerate(parts) for each in part.inputs}
+    accounts = _accounts(parts, table_of(cohort))
     for file, own in held.items():
-        numbers = sorted({place[id(each.source)] for each in own})
-        gave[file] = " ".join(summaries[number] for number in numbers)
+        texts = [accounts[id(each.source)] for each in own]
+        if len(own) > 1:
+            texts = [f"{each.name}: {text}" for each, text in zip(own, texts, strict=True)]
+        if len(texts) > 4:
+            texts[3:] = [f"It has {len(texts) - 3:,} more files."]
+        gave[file] = " ".join(texts)
     datasets = [each.source for each in inputs if each.format == "tronco"]
     hypotheses = [each for dataset in datasets for each in dataset_hypotheses(dataset)]
     return Joined(cohort, gave, list(dict.fromkeys([*warnings, *remarks])), hypotheses)
@@ -120,49 +134,53 @@ def _check_company(formats: set[str], base: Cohort | None, *, has_roster: bool) 
         )
 
 
-def _annotated(cohort: Cohort, parts: list[Part]) -> Cohort:
+def _accounts(parts: list[Part], whole: EventTable) -> dict[int, str]:
+    """Return what each input gave, by the id of its source."""
+    files = [(part, names) for part in parts for _, names in part.samples_by_file()]
+    comparable = comparable_names([names for _, names in files])
+    holders = Counter(name for names in comparable for name in set(names))
+    sharing = iter([sum(holders[name] > 1 for name in set(names)) for names in comparable])
+    accounts = {}
     for part in parts:
-        assert isinstance(part.content, pd.DataFrame)
-        cohort = cohort.annotate(samples=part.content)
-    return cohort
+        title = FORMATS[part.format].title
+        title = title[0].upper() + title[1:]
+        if isinstance(part.content, ClinicalTable):
+            texts = [f"{title}: {_clinical_account(part.content, whole)}"]
+        else:
+            texts = [
+                f"{title}: {_account(part, names, next(sharing), len(files) - 1)}"
+                for _, names in part.samples_by_file()
+            ]
+        for each, text in zip(part.inputs, cycle(texts)):
+            accounts[id(each.source)] = text
+    return accounts
 
 
-def _summary(part: Part, parts: list[Part], cohort: Cohort) -> str:
-    """Return what a reader gave, and how many of its samples the other files have."""
-    title, content = FORMATS[part.format].title, part.content
-    title = title[0].upper() + title[1:]
-    if isinstance(content, pd.DataFrame):
-        content = by_matching_column(table_of(cohort), part.name, content)
-        rows = pd.Series(1, index=content.index)
-        matched = int(annotation.by_sample(table_of(cohort), part.name, rows).count().sum())
-        return (
-            f"{title}: {counted(content.shape[1], 'annotation')} in {counted(len(content), 'row')}"
-            f", which match {matched:,} of the {counted(len(cohort), 'sample')}."
-        )
-    if len(part.inputs) > 1:
-        title += f", one of {len(part.inputs):,} read together"
-    events = int((content.counts > 0).sum())
-    kinds = [kind for kind, columns in content.by_kind.items() if kind and len(columns)]
-    text = f"{title}: {counted(len(content.matrix), 'sample')}, {counted(events, 'event')}"
-    text += f" ({listing(kinds, 3)})." if kinds else "."
-    others = [
-        other.content.sample_names
-        for other in parts
-        if other is not part and not isinstance(other.content, pd.DataFrame)
-    ]
-    if others:
-        elsewhere = "the other file" if len(others) == 1 else "another file"
-        text += f" {_shared(content.sample_names, others):,} of its samples are in {elsewhere}."
-    return text
+def _clinical_account(table: ClinicalTable, whole: EventTable) -> str:
+    at, found = column_of_names(table, whole.sample_names, patients.study_ids(whole))
+    return (
+        f"{counted(len(table.headings) - 1, 'annotation')} in "
+        f"{counted(len(table.columns[at]), 'row')}, which match {found.count:,} of the "
+        f"{counted(len(whole.matrix), 'sample')}."
+    )
 
 
-def _shared(own: Sequence[str], others: list[list[str]]) -> int:
-    elsewhere = [name for names in others for name in names]
-    length = barcodes.common_length([own, *others])
-    if length:
-        own = [barcodes.cut(name, length) for name in own]
-        elsewhere = [barcodes.cut(name, length) for name in elsewhere]
-    return len(set(own) & set(elsewhere))
+def _account(part: Part, samples: Sequence[str], shared: int, other_files: int) -> str:
+    """Return a file's samples, how many of them the other files have, and its events."""
+    table = part.content
+    assert isinstance(table, EventTable)
+    text = counted(len(samples), "sample")
+    if not part.files:
+        kinds = [kind for kind in table.by_kind if kind]
+        text += f", {counted(int((table.counts > 0).sum()), 'event')}"
+        text += f" ({listing(kinds, 3)})" if kinds else ""
+    if not other_files:
+        return f"{text}."
+    others = "the other file" if other_files == 1 else "the other files"
+    if not part.files:
+        verb = "is" if shared < 2 else "are"
+        return f"{text}. {f'{shared:,}' if shared else 'None'} of its samples {verb} in {others}."
+    return f"{text}, {f'{shared:,}' if shared else 'none'} of them in {others}."
 
 
 def reading_lines(plan: Plan, base: str | None) -> list[str]:
@@ -170,16 +188,10 @@ def reading_lines(plan: Plan, base: str | None) -> list[str]:
     if not plan:
         return []
     lines = [f"# With the {'file' if len(plan) == 1 else 'files'} beside this notebook:"]
-    if base is None:
-        return [*lines, _read_call(plan)]
-    for file, reading in plan.items():
-        table = code.call("tn.read_clinical", file.name, **reading.options)
-        lines.append(code.call(f"cohort = {base}.annotate", samples=code.Source(table)))
-        base = "cohort"
-    return lines
+    return [*lines, _read_call(plan, [] if base is None else [code.Source(base)])]
 
 
-def _read_call(plan: Plan) -> str:
+def _read_call(plan: Plan, given: list[code.Source]) -> str:
     roster = next((file.name for file in plan if plan[file].format == ROSTER), None)
     plan = {file: reading for file, reading in plan.items() if reading.format != ROSTER}
     own = {file: dict(reading.options) for file, reading in plan.items()}
@@ -193,8 +205,12 @@ def _read_call(plan: Plan) -> str:
     for file, reading in plan.items():
         if reading.format:
             own[file]["format"] = shared["format"] = reading.format
-    if len(plan) == 1 or (is_alike and not shared.keys() & {"format", "columns", "threshold"}):
-        return code.call("cohort = tn.read", *(file.name for file in plan), **shared, roster=roster)
+    if len(plan) + len(given) == 1 or (
+        is_alike and not shared.keys() & {"format", "columns", "threshold"}
+    ):
+        return code.call(
+            "cohort = tn.read", *given, *(file.name for file in plan), **shared, roster=roster
+        )
     entries = [f"{code.literal(file.name)}: {code.literal(own[file])}," for file in plan]
     files = "\n        ".join(["{", *entries]) + "\n    }"
-    return code.call("cohort = tn.read", code.Source(files), roster=roster)
+    return code.call("cohort = tn.read", *given, code.Source(files), roster=roster)

@@ -1,19 +1,21 @@
 """Gene panels: which panel each sample had, and which genes each panel looks at."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_numeric_dtype
 
 from tronco_nb._cohort import genes as gene_table
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.measured import Measured
 from tronco_nb._io.readers import file_sets
+from tronco_nb._io.readers.clinical import ClinicalTable
+from tronco_nb._io.readers.clinical_join import values_for
+from tronco_nb._io.readers.clinical_values import is_known, is_number
 from tronco_nb._io.readers.rosters import case_list_ids, read_names
 from tronco_nb._io.readers.variants.row_headings import HEADINGS
 from tronco_nb._io.text.grid import headings_of
@@ -49,17 +51,28 @@ class Panels:
 
     genes: Mapping[str, frozenset[str]] = field(default_factory=dict)
     of_sample: Mapping[str, str] = field(default_factory=dict)
-    in_clinical: Mapping[str, str] = field(default_factory=dict)
-    """Each sample's panel by a clinical table, which may describe more samples than were read."""
+    in_clinical: Sequence[ClinicalTable] = ()
+    """Tables that may tell each sample's panel, once they are matched with the samples."""
 
     def updated(self, other: "Panels") -> "Panels":
         """Return both together. Where they disagree, `other` is right."""
-        of_sample = {**self.in_clinical, **other.in_clinical, **self.of_sample, **other.of_sample}
-        return Panels({**self.genes, **other.genes}, of_sample)
+        return Panels(
+            {**self.genes, **other.genes},
+            {**self.of_sample, **other.of_sample},
+            (*self.in_clinical, *other.in_clinical),
+        )
+
+    def _named_for(self, samples: list[str]) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for table in self.in_clinical:
+            found |= _panels_in(table, samples)
+        return {**found, **self.of_sample}
 
     def names_for(self, samples: Iterable[str]) -> list[str]:
         """Return each sample's panel. Genes given under a sample's name are its own panel."""
-        names = (name if name in self.genes else self.of_sample.get(name, "") for name in samples)
+        samples = list(samples)
+        of_sample = self._named_for(samples)
+        names = (name if name in self.genes else of_sample.get(name, "") for name in samples)
         return [name if name in self.genes or not _is_whole(name) else "" for name in names]
 
     def coverage(self, samples: Iterable[str], genes: Iterable[str]) -> Measured:
@@ -104,7 +117,8 @@ class Panels:
 
     def annotate(self, table: EventTable) -> EventTable:
         """Return the table with each sample's panel as an annotation, unless it has that."""
-        names = [self.of_sample.get(sample) or None for sample in table.sample_names]
+        of_sample = self._named_for(table.sample_names)
+        names = [of_sample.get(sample) or None for sample in table.sample_names]
         if ANNOTATION in table.samples or not any(names):
             return table
         samples = table.samples.copy()
@@ -226,20 +240,22 @@ def _from_file(source: Any) -> Panels:
     )
 
 
-def panels_in(clinical: pd.DataFrame) -> dict[str, str]:
+def _panels_in(clinical: ClinicalTable, samples: list[str]) -> dict[str, str]:
     """Return each sample's panel, if a clinical table has a column for that."""
-    is_panel_matrix = _PROFILES.issuperset(map(key, clinical))
-    for column in clinical:
-        names_panels = key(column) == "mutations" and not is_numeric_dtype(clinical[column])
-        if key(column) in HEADINGS["panel"] or (is_panel_matrix and names_panels):
-            return {str(sample): str(panel) for sample, panel in clinical[column].dropna().items()}
+    others = [at for at in range(len(clinical.headings)) if at != clinical.name_at]
+    is_panel_matrix = _PROFILES.issuperset(key(clinical.headings[at]) for at in others)
+    for at in others:
+        heading, cells = clinical.headings[at], filter(is_known, clinical.columns[at])
+        names_panels = key(heading) == "mutations" and not all(map(is_number, cells))
+        if key(heading) in HEADINGS["panel"] or (is_panel_matrix and names_panels):
+            found = values_for(clinical, heading, samples)
+            return {sample: panel for sample, panel in found.items() if is_known(panel)}
     return {}
 
 
-def with_panels(table: EventTable, given: Panels) -> EventTable:
+def with_panels(table: EventTable, panels: Panels) -> EventTable:
     """Return a table with the panels applied, checked and kept as an annotation."""
-    panels = Panels().updated(given)
-    check_used(given, panels, table.sample_names)
+    check_used(panels, panels, table.sample_names)
     table = panels.annotate(panels.apply(table))
     panels.report(table)
     return table

@@ -3,6 +3,8 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,7 @@ from tronco_nb._io.readers.variants.records import Records
 from tronco_nb._io.text.source import name_of, rewinding
 from tronco_nb._io.text.table import Table, open_table
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import collecting, warn
 
 _ENDINGS = re.compile(rf"(\.(maf|vcf|txt|tsv|csv|xlsx))?{file_sets.PACKED}", re.I)
 # What callers and annotators add to a sample's name.
@@ -25,6 +27,7 @@ _STEPS = re.compile(
     re.I,
 )
 _CALLERS_OWN = re.compile(r"somatic|variants|results|output|strelka2?|mutect2?", re.I)
+_SAMPLES: ContextVar[list[list[str]] | None] = ContextVar("samples by file", default=None)
 
 
 def files_of(source: Any, fits: Callable[[Table], bool]) -> list[Any]:
@@ -96,6 +99,11 @@ def check_distinct(names: Sequence[str]) -> None:
         )
 
 
+def collecting_samples() -> AbstractContextManager[list[list[str]]]:
+    """Gather the samples of each file of variants, which their one cohort no longer tells apart."""
+    return collecting(_SAMPLES)
+
+
 def check_sample_names(records: Records) -> None:
     """Refuse a file that names no sample, and say if naming after files made one of several."""
     column, replaced = records["sample"], records["replaced_sample"]
@@ -108,6 +116,8 @@ def check_sample_names(records: Records) -> None:
                 f"{origin.name}: the sample is {column.at(rows)[-1]!r}, a placeholder. If each "
                 "file holds one sample, pass name_by_file=True to name it after the file."
             )
+        if (by_file := _SAMPLES.get()) is not None:
+            by_file.append(column.at(rows))
         merged = replaced.at(rows[is_real[rows]])
         if len(merged) > 1:
             warn(f"name_by_file made one sample of {listing(merged, 3)} in {origin.name}.")
