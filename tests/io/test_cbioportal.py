@@ -5,6 +5,7 @@ import json
 import shutil
 import tarfile
 import threading
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -134,6 +135,7 @@ def test_missing_copy_number_can_be_kept(folder):
 def test_structural_variants_cost_no_sample(tmp_path):
     study = shutil.copytree(STUDIES / "fusions", tmp_path / "study")
     (study / "case_lists" / "sv.txt").write_text("stable_id: demo_sv\ncase_list_ids: ta\ttb\n")
+    (study / "data_gene_panel_matrix.txt").write_text("SAMPLE_ID\tsv\nta\tWXS\ntb\tWXS\ntc\tNA\n")
     (study / "data_mrna.txt").write_text("")
     note = "not measured in 1 sample.*not read: 'data_mrna.txt'"
     cohort = noted(note, tn.read_cbioportal, study)
@@ -174,7 +176,9 @@ PATIENTS = {"s1": "1", "s2": "1", "s3": "2", "s4": "3", "s5": "4"}
 VARIANTS = [("s1", 1, "Missense_Mutation"), ("s4", 1, "Nonsense_Mutation"), ("s2", 2, "Silent")]
 CALLS = {1: [2, 0, 0, 2], 2: [0, -2, 1, 0]}
 PANEL_OF, PANELS, FUSIONS = {}, {"both": ["A", "B"], "one": ["B"]}, []
-READS = {"tumorAltCount": 10, "tumorRefCount": 30}
+"""The panel matrix, if the study has one; the panels' genes; the structural variants."""
+CALL_TYPE = "DISCRETE"
+READS = {"tumorAltCount": 10, "tumorRefCount": 30, "proteinChange": "G12C"}
 
 
 def answer(method, path, query, body):
@@ -200,7 +204,7 @@ def answer(method, path, query, body):
         case "GET", ["studies", "x", "molecular-profiles"]:
             kinds = [
                 ("x_log2", "COPY_NUMBER_ALTERATION", "LOG2-VALUE"),
-                ("x_gistic", "COPY_NUMBER_ALTERATION", "DISCRETE"),
+                ("x_gistic", "COPY_NUMBER_ALTERATION", CALL_TYPE),
                 ("x_mutations", "MUTATION_EXTENDED", "MAF"),
             ]
             if FUSIONS:
@@ -232,35 +236,44 @@ def answer(method, path, query, body):
         case "POST", ["genes", "fetch"] if query["geneIdType"] == "HUGO_GENE_SYMBOL":
             return [{"hugoGeneSymbol": g, "entrezGeneId": GENES[g]} for g in body if g in GENES]
         case "POST", ["molecular-profiles", "x_mutations", "mutations", "fetch"]:
-            return page(
-                wanted(
-                    [
-                        {"sampleId": s, "entrezGeneId": g, "mutationType": t} | READS
-                        for s, g, t in VARIANTS
-                    ]
-                )
+            rows = wanted(
+                [
+                    {"sampleId": s, "entrezGeneId": g, "mutationType": t} | READS
+                    for s, g, t in VARIANTS
+                ]
             )
+            return rows if rows == 400 else page(rows)
         case "POST", ["molecular-profiles", "x_gistic", "discrete-copy-number", "fetch"]:
             every = query.get("discreteCopyNumberEventType") == "ALL"
             rows = [
                 {"sampleId": sample, "entrezGeneId": gene, "alteration": call}
                 for gene, calls in CALLS.items()
                 for sample, call in zip(LISTS["x_cna"], calls, strict=True)
+                if call is not None
             ]
             if every:
                 return wanted([row for row in rows if row["alteration"] != -1.5])
             deep = [row for row in rows if abs(row["alteration"]) > 1]
             return wanted([row | {"alteration": round(row["alteration"])} for row in deep])
         case "POST", ["structural-variant", "fetch"] if body["molecularProfileIds"] == ["x_sv"]:
-            return FUSIONS
+            genes = set(body.get("entrezGeneIds", ()))
+            sites = "site1EntrezGeneId", "site2EntrezGeneId"
+            return [row for row in FUSIONS if not genes or genes & set(map(row.get, sites))]
         case "POST", ["gene-panels", "fetch"] if query["projection"] == "DETAILED":
             return [
                 {"genePanelId": name, "genes": [{"hugoGeneSymbol": g} for g in PANELS[name]]}
                 for name in body
             ]
-        case "POST", ["molecular-profiles", _, "gene-panel-data", "fetch"]:
+        case "POST", ["molecular-profiles", profile, "gene-panel-data", "fetch"]:
+            # Profiled are those in the profile's own file, in the matrix, or listed as sequenced.
+            in_file = {
+                "x_mutations": [*(row[0] for row in VARIANTS), *LISTS["x_sequenced"]],
+                "x_gistic": LISTS["x_cna"],
+                "x_sv": [row["sampleId"] for row in FUSIONS],
+            }[profile]
             return [
-                {"sampleId": sample, "profiled": True, "genePanelId": PANEL_OF.get(sample)}
+                {"sampleId": sample, "profiled": sample in in_file or sample in PANEL_OF}
+                | ({"genePanelId": PANEL_OF[sample]} if sample in PANEL_OF else {})
                 for sample in body["sampleIds"]
             ]
     return 404
@@ -343,7 +356,7 @@ def test_fetching_partial_deletions_in_small_requests(server, monkeypatch):
 
 
 def test_fetching_panels_fusions_and_fractions(server, monkeypatch):
-    for sample, panel in {"s1": "both", "s2": "one", "s3": "one"}.items():
+    for sample, panel in {"s1": "both", "s2": "one", "s3": "one", "s4": "both"}.items():
         monkeypatch.setitem(PANEL_OF, sample, panel)
     fusion = {"sampleId": "s2", "site1EntrezGeneId": 99, "site2EntrezGeneId": 2}
     monkeypatch.setitem(globals(), "FUSIONS", [fusion])
@@ -352,6 +365,76 @@ def test_fetching_panels_fusions_and_fractions(server, monkeypatch):
     assert cohort.measured["A:Mutation"].tolist() == [True, False, False, True]
     assert evidence(cohort) == {("s1", "A"): 0.25, ("s4", "A"): 0.25}
     assert len(cohort.one_per_patient()) == 3
+    assert bits_of(cohort.split_alleles("A", min_count=2))["A:G12C"] == "1001"
+
+
+@pytest.mark.parametrize(
+    ("listed", "in_matrix", "measured", "note"),
+    [
+        ("s1 s2", "", "s1 s2 s3 s4", "other 2 were counted as having none"),
+        ("s1 s2 s3", "", "s1 s2 s3", "not measured in 1 sample"),
+        ("s1 s2", "s1 s2 s4", "s1 s2 s4", "not measured in 1 sample"),
+    ],
+)
+def test_who_was_profiled_for_structural_variants(
+    server, folder, monkeypatch, listed, in_matrix, measured, note
+):
+    fusions = [
+        {"sampleId": "s1", "site1EntrezGeneId": 2},
+        {"sampleId": "s2", "site1EntrezGeneId": 9},
+    ]
+    monkeypatch.setitem(globals(), "FUSIONS", fusions)
+    monkeypatch.setitem(globals(), "PANEL_OF", dict.fromkeys(in_matrix.split(), "both"))
+    monkeypatch.setitem(LISTS, "x_sv", listed.split())
+    (folder / "data_sv.txt").write_text("Sample_Id\tSite1_Hugo_Symbol\ns1\tB\ns2\tOTHER\n")
+    (folder / "case_lists" / "sv.txt").write_text(f"stable_id: x_sv\ncase_list_ids: {listed}")
+    if in_matrix:
+        rows = "".join(f"{s}\t{PANEL_OF.get(s, 'NA')}\n" for s in PATIENTS)
+        (folder / "data_gene_matrix.txt").write_text(f"SAMPLE_ID\tstructural_variants\n{rows}")
+    profiles = ["mutations", "structural_variants"]
+    for read in (server, partial(tn.read_cbioportal, folder)):
+        cohort = noted(note, read, profiles=profiles)
+        looked_at = cohort.measured["B:Structural variant"]
+        assert list(looked_at.index[looked_at]) == measured.split()
+        assert cohort.events.loc["B:Structural variant", "frequency"] == 1 / len(measured.split())
+
+
+@pytest.mark.parametrize(("gap", "measured"), [(None, 4), (0, 3)])
+def test_long_copy_number_omits_pairs(server, folder, monkeypatch, gap, measured):
+    calls = {1: [2, gap, gap, 2], 2: [None, -2, gap, gap]}
+    monkeypatch.setitem(globals(), "CALLS", calls)
+    monkeypatch.setitem(globals(), "CALL_TYPE", "DISCRETE_LONG")
+    rows = [
+        f"{gene}\t{sample}\t{call}\n"
+        for gene, number in GENES.items()
+        for sample, call in zip(LISTS["x_cna"], calls[number], strict=True)
+        if call is not None
+    ]
+    (folder / "data_CNA.txt").write_text("Hugo_Symbol\tSample_Id\tValue\n" + "".join(rows))
+    (folder / "case_lists" / "c.txt").write_text("stable_id: x_cna\ncase_list_ids: s1 s2 s3 s5")
+    for read in (server, partial(tn.read_cbioportal, folder)):
+        cohort = read(profiles="copy_number")
+        assert bits_of(cohort) == {"A:Amplification": "1001", "B:Deep deletion": "0100"}
+        assert cohort.measured["B:Deep deletion"].sum() == measured
+
+
+def test_a_meta_file_gives_a_panel_to_the_whole_profile(folder):
+    (folder / "meta_m.txt").write_text(FILES["meta_m.txt"] + "gene_panel: SMALL\n")
+    assert set(tn.read(folder, profiles="mutations").samples["GENE_PANEL"]) == {"SMALL"}
+    (folder / "data_gene_matrix.txt").write_text("SAMPLE_ID\tmutations\ns1\tBIG\ns2\tNA\n")
+    cohort = tn.read(folder, profiles="mutations", panels={"BIG": ["A", "B"], "SMALL": ["A"]})
+    assert cohort.samples["GENE_PANEL"].tolist() == ["BIG", "SMALL", "SMALL", "SMALL"]
+
+
+def test_a_family_is_not_taken_for_the_gene_that_has_its_name_as_an_alias(server, monkeypatch):
+    strangers = ["ZHX2", "MAP2K7", "ELL", "QRSL1", "SLURP1", "MTCO2P12"]
+    genes = {"KMT2A": 1, "KMT2D": 2} | {name: 3 + n for n, name in enumerate(strangers)}
+    monkeypatch.setitem(globals(), "GENES", genes)
+    names = ["RAF", "MEK", "MEN", "GATA", "MDM", "MT-CO2"]
+    note = "MLL as KMT2A and MLL2 as KMT2D.*does not know .*" + ".*".join(names)
+    assert noted(note, server, genes=["MLL", "MLL2", *names], profiles="mutations").genes == [
+        "KMT2A"
+    ]
 
 
 def test_unknown_genes_and_studies(server):

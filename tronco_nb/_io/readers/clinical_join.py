@@ -155,10 +155,9 @@ def _side_by_side(
             f"were kept, and its values are under {listing(renamed.values())}."
         )
     new = new.rename(columns=renamed)
-    filled = {
-        column: earlier[column].combine_first(later[column]).infer_objects()
-        for column in shared
-        if column not in renamed and (differs[column] & later[column].notna()).any()
-    }
+    samples = old.copy()
+    for column in shared:
+        if column not in renamed and (differs[column] & later[column].notna()).any():
+            samples[column] = earlier[column].combine_first(later[column]).infer_objects()
     added = new.drop(columns=old.columns, errors="ignore")
-    return pd.concat([old.assign(**filled), added], axis=1), list(new.columns)
+    return pd.concat([samples, added], axis="columns"), list(new.columns)

@@ -117,7 +117,8 @@ def widened(
     kept = [at for at in others if all(len({row[at] for row in own}) == 1 for own in samples)]
     if lost := [headings[at] for at in others if at not in kept]:
         warn(f"In {name}, a sample has no single value for {listing(lost)}, which was left out.")
-    wide, several = [], set()
+    wide = []
+    several: set[str] = set()
     for own in samples:
         values: dict[str, set[str]] = {attribute: set() for attribute in attributes}
         for row in own:

@@ -128,11 +128,9 @@ def files_in(source: Any, beside: Collection[Path] = ()) -> list[Any]:
 
 def _identified(sources: list[Any], options: Mapping[str, Any], format: str | None) -> list[Input]:
     """Return each file with its format, and with the options that a dict gave for it alone."""
-    pairs = [
-        pair
-        for source in sources
-        for pair in (source.items() if isinstance(source, Mapping) else [(source, {})])
-    ]
+    pairs: list[tuple[Any, Any]] = []
+    for source in sources:
+        pairs += source.items() if isinstance(source, Mapping) else [(source, {})]
     if not all(isinstance(own, Mapping) for _, own in pairs):
         raise TroncoError(
             "A dict gives each file's own options, as in {'a.maf': {'by_class': True}}. "

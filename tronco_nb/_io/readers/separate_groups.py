@@ -59,5 +59,7 @@ def _greatest_difference(table: EventTable, inside: np.ndarray) -> str:
     if not gaps[at]:
         return ""
     gene, kind = table.events[at]
-    event = f"{gene} ({kind.lower()})" if kind else gene
-    return f" {event} is found in {here[at]:.0%} of that group and {there[at]:.0%} of the other samples."
+    return (
+        f" {f'{gene} ({kind.lower()})' if kind else gene} is found in {here[at]:.0%} of that group "
+        f"and in {there[at]:.0%} of the other samples."
+    )

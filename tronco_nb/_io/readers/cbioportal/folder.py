@@ -11,6 +11,8 @@ from tronco_nb._io.readers.cbioportal.study import (
     MUTATIONS,
     STRUCTURAL,
     Study,
+    are_only_carriers,
+    assume_profiled,
     check_profiles,
     denominator,
     study_names,
@@ -109,6 +111,7 @@ class _Download:
             files.clinical(),
             panel_genes=files.panel_genes(),
             panel_of=files.panel_of(),
+            usual_panel=files.usual_panel(),
         )
         self._clinical = [] if self.study.clinical is None else list(self.study.clinical.index)
 
@@ -179,13 +182,12 @@ class _Download:
             add_structural(table, records)
         seen = self._add(STRUCTURAL, Mutations(table.name, records, counting, unit="breakpoint"))
         others = [name for names in self.study.profiled.values() for name in names]
-        listed = (
-            self.files.case_list(STRUCTURAL)
-            or self._on_panels(STRUCTURAL)
-            or others
-            or self.files.case_list(MUTATIONS)
-            or self._clinical
-        )
+        everyone = others or self.files.case_list(MUTATIONS) or self._clinical
+        on_panels = self._on_panels(STRUCTURAL)
+        listed = on_panels or self.files.case_list(STRUCTURAL) or everyone
+        if not on_panels and are_only_carriers(listed, seen):
+            assume_profiled(everyone, listed)
+            listed = [*listed, *everyone]
         strangers = sorted(seen.difference(others))
         if others and strangers:
             warn(f"Samples with structural variants alone were left out: {listing(strangers, 3)}.")

@@ -13,8 +13,11 @@ from tronco_nb._io.readers.cbioportal.client import Client, NotFound
 from tronco_nb._io.readers.cbioportal.study import (
     COPY_NUMBER,
     MUTATIONS,
+    NO_CHANGE,
     STRUCTURAL,
     Study,
+    are_only_carriers,
+    assume_profiled,
     check_profiles,
     denominator,
     find_list,
@@ -28,7 +31,7 @@ from tronco_nb._io.readers.variants.records import Records
 from tronco_nb._io.text import grid
 from tronco_nb._io.text.notes import one_note
 from tronco_nb._io.text.table import check_cells
-from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.errors import TroncoError, joined, listing
 from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_flag, check_names, check_text
 
@@ -44,6 +47,7 @@ _MUTATION_FIELDS = {
     "sample": "sampleId",
     "effect": "mutationType",
     "variant_type": "variantType",
+    "change": "proteinChange",
     "chromosome": "chr",
     "alt_count": "tumorAltCount",
     "ref_count": "tumorRefCount",
@@ -76,7 +80,8 @@ def fetch_cbioportal(
     Parameters
     ----------
     genes
-        HUGO symbols, at most 5,000. Those that the portal does not know are named in a warning.
+        HUGO symbols, at most 5,000. A warning names those that the portal does not know, and
+        each former symbol that was taken for the current one.
     profiles, variants, by_class, low_level, missing, panels, keep_rejected, germline
         As for `read_cbioportal`.
     base_url, token
@@ -117,12 +122,27 @@ def _text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _current_symbol(name: str) -> str | None:
+    """Return the symbol of the gene that a name plainly means.
+
+    RAF is an alias of ZHX2, but whoever asks for it means the family of RAF1. And a name that
+    begins with MT- is a mitochondrial gene, though a pseudogene may have it as an alias.
+    """
+    symbol = gene_table.official_symbol(name)
+    if name.isalpha() and gene_table.official_symbol(f"{name}1") not in (None, symbol):
+        return None
+    if name.upper().startswith("MT-") and gene_table.chromosome(name) != "MT":
+        return None
+    return symbol
+
+
 class _Remote:
     def __init__(self, client: Client, study_id: str) -> None:
         self._client, self._id = client, study_id
         self._title = str(client.ask("studies", study_id).get("name") or study_id)
         self._profiles: dict[str, str] = {}
         self._unread: list[str] = []
+        self._has_long_calls = False
         for profile in client.ask("studies", study_id, "molecular-profiles"):
             kind = profile["molecularAlterationType"]
             name = _PROFILES.get(kind)
@@ -132,6 +152,7 @@ class _Remote:
                 self._unread.append(profile["molecularProfileId"])
             else:
                 self._profiles[name] = profile["molecularProfileId"]
+                self._has_long_calls |= profile.get("datatype") == "DISCRETE_LONG"
         lists = client.ask("studies", study_id, "sample-lists")
         self._categories = {each["sampleListId"]: each.get("category", "") for each in lists}
         samples = client.whole("studies", study_id, "samples")
@@ -143,9 +164,17 @@ class _Remote:
         """Return the study's data for some genes, and the samples that have all its profiles."""
         wanted = check_profiles(profiles, self._profiles, self._id)
         genes, study = self._genes(symbols), Study(self._title)
+        try:
+            study.panel_of = {profile: self._panel_of(profile) for profile in wanted}
+            study.panel_genes = self._panel_genes(study.panel_of)
+        except NotFound:
+            warn("The portal does not tell the study's gene panels.")
         for profile in wanted:
+            if profile == STRUCTURAL:
+                self._settle_structural(study)
+                continue
             study.profiled[profile] = self._listed(profile) or list(self._patients)
-            if profile != STRUCTURAL and find_list(self._id, self._categories, profile) is None:
+            if find_list(self._id, self._categories, profile) is None:
                 warn(
                     f"{self._id} does not list the samples profiled for {profile}; "
                     "all are taken to be."
@@ -163,33 +192,59 @@ class _Remote:
                 counting[STRUCTURAL],
                 unit="breakpoint",
             )
-        try:
-            study.panel_of = {profile: self._panel_of(profile, samples) for profile in wanted}
-            study.panel_genes = self._panel_genes(study.panel_of)
-        except NotFound:
-            warn("The portal does not tell the study's gene panels.")
         study.clinical = self._clinical()
         if profiles is None and self._unread:
             warn(f"These profiles of the study were not read: {listing(self._unread, 12)}.")
         return study, samples
 
+    def _settle_structural(self, study: Study) -> None:
+        """Say who was profiled for structural variants.
+
+        Unless the study had a panel matrix, the portal says so only of those who have one.
+        """
+        others = [name for names in study.profiled.values() for name in names]
+        everyone = others or self._listed(MUTATIONS) or list(self._patients)
+        panel_of = study.panel_of.get(STRUCTURAL, {})
+        on_panels = [sample for sample, panel in panel_of.items() if panel != NOT_PROFILED]
+        panels = {panel_of[sample] for sample in on_panels}
+        listed = on_panels or self._listed(STRUCTURAL) or everyone
+        if len(panels) < 2 and not set(listed).issuperset(everyone):
+            body = {"molecularProfileIds": [self._profiles[STRUCTURAL]]}
+            variants = self._client.ask("structural-variant", "fetch", body=body)
+            carriers = {row["sampleId"] for row in variants}
+            if are_only_carriers(listed, carriers):
+                listed = [*listed, *self._listed(STRUCTURAL)]
+            if are_only_carriers(listed, carriers):
+                assume_profiled(everyone, listed)
+                listed = [*listed, *everyone]
+            panel = "".join(panels)
+            study.panel_of[STRUCTURAL] = dict.fromkeys(listed, panel) if panel else {}
+        study.profiled[STRUCTURAL] = listed
+
     def _genes(self, symbols: list[str]) -> dict[int, str]:
         """Return the portal's symbols by Entrez id. A former symbol is tried as the current one."""
-        forms = {symbol: {symbol.upper()} for symbol in symbols}
         known = self._fetch_genes(symbol.upper() for symbol in symbols)
         spelled = {symbol.upper() for symbol in known.values()}
-        for symbol in symbols:
-            if symbol.upper() not in spelled:
-                forms[symbol].add(gene_table.identity(symbol).upper())
-        current = {form for both in forms.values() if len(both) > 1 for form in both}
+        unknown = [symbol for symbol in symbols if symbol.upper() not in spelled]
+        current = {symbol: found for symbol in unknown if (found := _current_symbol(symbol))}
         if current:
-            known |= self._fetch_genes(current)
+            known |= self._fetch_genes(symbol.upper() for symbol in current.values())
             spelled = {symbol.upper() for symbol in known.values()}
-        unknown = [symbol for symbol in symbols if spelled.isdisjoint(forms[symbol])]
+        taken = {old: new for old, new in current.items() if new.upper() in spelled}
+        unknown = [symbol for symbol in unknown if symbol not in taken]
         if not known:
-            raise TroncoError(f"The portal knows none of the genes {listing(unknown)}.")
+            raise TroncoError(
+                f"The portal knows none of the genes {listing(unknown)}. It wants the current HUGO "
+                "symbol of each gene."
+            )
+        if taken:
+            changes = joined([f"{old} as {new}" for old, new in taken.items()])
+            warn(f"Some genes were fetched under their current symbols: {changes}.")
         if unknown:
-            warn(f"The portal does not know {listing(unknown, 20)}. It wants current HUGO symbols.")
+            warn(
+                f"The portal does not know {listing(unknown, 20)}. It wants the current HUGO "
+                "symbol of each gene."
+            )
         return known
 
     def _fetch_genes(self, symbols: Iterable[str]) -> dict[int, str]:
@@ -228,7 +283,7 @@ class _Remote:
         return records
 
     def _calls(self, genes: dict[int, str], samples: list[str]) -> grid.Grid:
-        """Return all calls, zeros too, since a gap then means not profiled."""
+        """Return all calls. The portal omits the pairs of a sample and a gene that have none."""
         check_cells("The copy number", len(genes) * len(samples))
         codes = np.full((len(genes), len(samples)), grid.NO_VALUE, dtype=np.uint8)
         rows, columns = ({name: n for n, name in enumerate(names)} for names in (genes, samples))
@@ -244,12 +299,22 @@ class _Remote:
                     ):
                         cell = rows[call["entrezGeneId"]], columns[call["sampleId"]]
                         codes[cell] = coder[call["alteration"]]
+        gaps = codes == grid.NO_VALUE
+        if NO_CHANGE not in codes:  # as in a download, a long file of alterations alone
+            codes[gaps] = NO_CHANGE
+            if gaps.any() and not self._has_long_calls:
+                warn(
+                    "The portal gave no copy-number call of 0, so the study seems to list only "
+                    "changes. A gene with no call in a sample was counted as unaltered."
+                )
+        elif self._has_long_calls:
+            codes[gaps] = grid.NOT_MEASURED
         return grid.Grid(list(genes.values()), samples, codes)
 
-    def _panel_of(self, profile: str, samples: list[str]) -> dict[str, str]:
+    def _panel_of(self, profile: str) -> dict[str, str]:
         path = "molecular-profiles", self._profiles[profile], "gene-panel-data", "fetch"
         found = {}
-        for row in self._client.ask(*path, body={"sampleIds": samples}):
+        for row in self._client.ask(*path, body={"sampleIds": list(self._patients)}):
             is_profiled = row.get("profiled", True)
             found[row["sampleId"]] = _text(row.get("genePanelId")) if is_profiled else NOT_PROFILED
         return found

@@ -15,6 +15,7 @@ from tronco_nb._io.readers.gistic import copy_number_table
 from tronco_nb._io.readers.variants.mutations import Mutations
 from tronco_nb._io.readers.variants.panels import ANNOTATION, NOT_PROFILED, Panels, check_used
 from tronco_nb._io.text import grid
+from tronco_nb._io.text.table import MISSING
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import warn
@@ -95,6 +96,24 @@ def denominator(lists: Mapping[str, Sequence[str]], both: Sequence[str]) -> list
     return sorted(shared)
 
 
+def are_only_carriers(listed: Collection[str], carriers: set[str]) -> bool:
+    """Return whether samples said to be profiled for structural variants are just those with one.
+
+    Such lists are often made from the file of variants. A few of its rows may have been dropped.
+    """
+    return len(carriers.intersection(listed)) > 0.95 * len(set(listed))
+
+
+def assume_profiled(everyone: Collection[str], listed: Collection[str]) -> None:
+    """Warn that the samples beyond a list of carriers count as having no structural variant."""
+    if others := set(everyone).difference(listed):
+        warn(
+            "The study lists only the samples that have a structural variant as profiled for "
+            f"them, so the other {len(others):,} were counted as having none. If some "
+            "were not tested, those frequencies are too low."
+        )
+
+
 def study_names(names: Iterable[str], known: Collection[str]) -> dict[str, str]:
     """Map a file's samples to the study's. The portal keeps 15 characters of a TCGA barcode."""
     found = {}
@@ -118,6 +137,8 @@ class Study:
     panel_genes: dict[str, frozenset[str]] = field(default_factory=dict)
     panel_of: dict[str, dict[str, str]] = field(default_factory=dict)
     """By profile, each sample's panel."""
+    usual_panel: dict[str, str] = field(default_factory=dict)
+    """By profile, the panel of each sample that has none of its own."""
     profiled: dict[str, list[str]] = field(default_factory=dict)
     """By profile, its samples."""
 
@@ -152,7 +173,10 @@ class Study:
 
     def _panels(self, profile: str, samples: list[str], given: Panels) -> Panels:
         of_sample = self.panel_of.get(profile)
-        if not of_sample and self.clinical is not None:
+        if profile in self.usual_panel:
+            own_panels = {s: p for s, p in (of_sample or {}).items() if p.casefold() not in MISSING}
+            of_sample = dict.fromkeys(samples, self.usual_panel[profile]) | own_panels
+        elif not of_sample and self.clinical is not None:
             column = next((c for c in (ANNOTATION, "SEQ_ASSAY_ID") if c in self.clinical), None)
             if column is not None:
                 named = self.clinical[column].dropna()

@@ -14,7 +14,7 @@ from tronco_nb._io.readers.clinical import clinical_frame
 from tronco_nb._io.readers.file_sets import Files, name_the_rest
 from tronco_nb._io.readers.rosters import case_list_ids
 from tronco_nb._io.readers.variants import panels
-from tronco_nb._io.text.table import Table, open_table
+from tronco_nb._io.text.table import MISSING, Table, open_table
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import warn
 
@@ -180,6 +180,13 @@ class StudyFiles:
             if heading is not None:
                 found[profile] = dict(zip(columns["sampleid"], columns[heading], strict=True))
         return found
+
+    def usual_panel(self) -> dict[str, str]:
+        """Return, by profile, the panel that its meta file gives to all its samples."""
+        named = {
+            profile: self._meta_of(profile).get("gene_panel", "") for profile in study.PROFILES
+        }
+        return {profile: name for profile, name in named.items() if name.casefold() not in MISSING}
 
     def _meta_of(self, part: str) -> dict[str, str]:
         for path, fields in self._metas.items():
