@@ -171,6 +171,8 @@ def test_long_tables(header):
     )
     assert annotations(f"{header}\n{site}", f"{header}\n{purity}") == expected
     assert annotations(f"{header}\n{purity}{site}") == expected
+    slips = purity.replace("S1|Purity|0.4", "S1|PURITY.|\uff10.\uff14")
+    assert annotations(f"{header}\n{slips}") == {"Purity": expected["Purity"]}
 
 
 @pytest.mark.parametrize(

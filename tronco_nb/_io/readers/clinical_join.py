@@ -139,14 +139,14 @@ def _side_by_side(
     old: pd.DataFrame, new: pd.DataFrame, name: str
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return both tables' annotations, and the headings under which the new ones stand."""
-    shared = [column for column in new if column in old]
+    shared = [str(column) for column in new if column in old]
     earlier, later = old[shared].astype(object), new[shared].astype(object)
     differs = earlier.where(earlier.notna(), None).ne(later.where(later.notna(), None))
     clashes = (differs & earlier.notna() & later.notna()).any()
     renamed = {}
     if clashes.any():
         # Its other columns must not fill gaps either: a status belongs with its own time.
-        for column in differs.columns[(differs & later.notna()).any()]:
+        for column in map(str, differs.columns[(differs & later.notna()).any()]):
             renamed[column] = f"{column} ({PurePath(name).stem})"
             while renamed[column] in old or renamed[column] in new:
                 renamed[column] += "'"

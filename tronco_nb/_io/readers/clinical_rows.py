@@ -1,6 +1,8 @@
 """Clinical tables that give a sample several rows, the GDC's and long ones, as one row each."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 from tronco_nb._io.readers.clinical_values import is_known
@@ -96,6 +98,11 @@ def _of_primary_diagnosis(keys: list[str], rows: list[Row]) -> list[Row]:
     return [row for row in rows if rank(row) == best]
 
 
+def _plain(attribute: str) -> str:
+    """Return an attribute's name without what differs by a slip: case, a stop, its Unicode form."""
+    return unicodedata.normalize("NFKC", attribute).casefold().rstrip(".")
+
+
 def long_columns(headings: list[str], rows: list[Row], name_at: int) -> tuple[int, int] | None:
     """Return the columns of attributes and of values, if each row holds one value of a sample."""
     keys = ["" if at == name_at else key(heading) for at, heading in enumerate(headings)]
@@ -103,7 +110,7 @@ def long_columns(headings: list[str], rows: list[Row], name_at: int) -> tuple[in
     if attribute_at is None or value_at is None or not all(row[attribute_at] for row in rows):
         return None
     has_repeats = len({row[name_at] for row in rows}) < len(rows)
-    has_one_attribute = len({row[attribute_at] for row in rows}) == 1
+    has_one_attribute = len({_plain(row[attribute_at]) for row in rows}) == 1
     return (attribute_at, value_at) if has_repeats or has_one_attribute else None
 
 
@@ -112,7 +119,9 @@ def widened(
 ) -> tuple[list[str], list[Row]]:
     """Return a long table with the names first, and a column for each attribute."""
     attribute_at, value_at = columns
-    samples, attributes = _grouped(rows, name_at), sorted({row[attribute_at] for row in rows})
+    written = Counter(sorted(row[attribute_at] for row in rows))
+    usual = {_plain(spelling): spelling for spelling, _ in reversed(written.most_common())}
+    samples, attributes = _grouped(rows, name_at), sorted(usual.values())
     others = [at for at in range(len(headings)) if at not in (name_at, *columns) and headings[at]]
     kept = [at for at in others if all(len({row[at] for row in own}) == 1 for own in samples)]
     if lost := [headings[at] for at in others if at not in kept]:
@@ -123,7 +132,7 @@ def widened(
         values: dict[str, set[str]] = {attribute: set() for attribute in attributes}
         for row in own:
             if is_known(row[value_at]):
-                values[row[attribute_at]].add(row[value_at])
+                values[usual[_plain(row[attribute_at])]].add(row[value_at])
         several.update(attribute for attribute in attributes if len(values[attribute]) > 1)
         cells = ("; ".join(sorted(each)) for each in values.values())
         wide.append((*(own[0][at] for at in (name_at, *kept)), *cells))

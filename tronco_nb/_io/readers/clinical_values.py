@@ -32,6 +32,7 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 _NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,-"}
 _BOUNDED = re.compile(r"(?:[<>]=?|[≤≥])\s*(.+)")
 
 
@@ -63,7 +64,7 @@ def typed(
     A missing value is None. Where the column leaves it open whether 1,064 has decimals, the
     table's other numbers decide (`decimal`), and then its semicolons (`decimal_comma`).
     """
-    values = _without_bounds(name, [cell if is_known(cell) else None for cell in cells])
+    values = _without_bounds(name, [_narrow(c) if is_known(c) else None for c in cells])
     known = [value for value in values if value is not None and value.casefold() not in _NO_NUMBER]
     distinct = dict.fromkeys(known)
     odd = [value for value in distinct if not is_number(value)]
@@ -78,6 +79,14 @@ def typed(
     digits = {value: _plain_digits(value, sign) for value in distinct}
     number = int if all(text.lstrip("+-").isdigit() for text in digits.values()) else float
     return [number(digits[value]) if value in digits else None for value in values]
+
+
+def _narrow(cell: str) -> str:
+    """Return a number in full-width digits in plain ones, and other text as it is."""
+    if cell.isascii():
+        return cell
+    plain = cell.translate(_FULL_WIDTH)
+    return plain if is_number(plain) else cell
 
 
 def _without_bounds(name: str, values: list[str | None]) -> list[str | None]:
