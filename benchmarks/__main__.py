@@ -15,6 +15,7 @@ from benchmarks.hazards import hazards
 from benchmarks.lessons import lessons
 from benchmarks.readers import reader_times
 from benchmarks.real_data import real_data
+from benchmarks.timing import timing
 from tests.support import study_data
 
 
@@ -40,6 +41,7 @@ PARTS = {
     "lessons": lessons,
     "hazards": hazards,
     "real": real_data,
+    "timing": timing,
     "calibration": calibration,
     "accuracy": accuracy,
 }

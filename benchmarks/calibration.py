@@ -1,18 +1,15 @@
 """How often the verdicts on links and orders are wrong, on simulated cohorts, and their speed."""
 
-from dataclasses import replace
 from functools import partial
-from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.report import JOB, measure, require, row, table, timed
 from tests.support import confounded_cohorts, sequenced_tumours
-from tronco_nb._stats import clonality
 from tronco_nb._stats.covariates import Covariates
 
-MAX_WRONG_ORDERS = 0.15
-MAX_FALSE_ORDERS = 0.05
+MAX_WRONG_ORDERS = 0.1
+MAX_FALSE_ORDERS = 0.15
 
 
 def link_calibration(runs: int = 100) -> None:
@@ -50,40 +47,26 @@ def chain_calibration(runs: int = 100) -> None:
         require(f"a chain in {samples} samples", shares[0] == 0 and max(shares) <= 0.05)
 
 
-def order_calibration(runs: int = 30) -> None:
-    table("Orders", "design", "pairs decided", "wrong", "found", "decided where there is no order")
+def order_calibration(runs: int = 40) -> None:
+    table(
+        *("Orders", "design", "pairs decided", "wrong", "found", "found ignoring purity"),
+        *("no order: cohorts with a pair", "all clonal: the same", "all clonal, ignoring purity"),
+    )
+    plain = sequenced_tumours.Tumours.plain_wins
     for name, design in sequenced_tumours.DESIGNS.items():
         decided, wrong, found = sequenced_tumours.order_errors(design, runs)
-        false, _ = sequenced_tumours.false_orders(design, runs)
-        row(name, f"{decided:.1f}", f"{wrong:.1%}", f"{found:.0%}", f"{false:.1%}")
-        require(f"wrong orders: {name}", wrong <= MAX_WRONG_ORDERS and false <= MAX_FALSE_ORDERS)
-
-
-def doubled_share_choice(runs: int = 60) -> None:
-    """Choose `DOUBLED_SHARE` on tumours in which any gene may lose its other allele.
-
-    Of the values that keep every design within the limits on error, take the smallest that finds
-    within one point of the most orders.
-    """
-    designs = [
-        replace(design, stray_losses=0.2)
-        for design in sequenced_tumours.DESIGNS.values()
-        if not design.cell_fractions
-    ]
-    table("When to doubt a gene", "share", "mean found", "most wrong", "most with no order")
-    allowed = {}
-    for share in (0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 1):
-        with patch.object(clonality, "DOUBLED_SHARE", share):
-            _, wrong, found = np.transpose(
-                [sequenced_tumours.order_errors(design, runs) for design in designs]
-            )
-            false = max(sequenced_tumours.false_orders(design, runs)[0] for design in designs)
-        row(f"{share:.0%}", f"{found.mean():.1%}", f"{wrong.max():.1%}", f"{false:.1%}")
-        if wrong.max() <= MAX_WRONG_ORDERS and false <= MAX_FALSE_ORDERS:
-            allowed[share] = found.mean()
-    enough = max(allowed.values(), default=0) - 0.01
-    chosen = min((share for share in allowed if allowed[share] >= enough), default=None)
-    require("the share in use is the one chosen", chosen == clonality.DOUBLED_SHARE)
+        found_before = sequenced_tumours.order_errors(design, runs, plain)[2]
+        false = [
+            sequenced_tumours.false_orders(design, runs),
+            sequenced_tumours.false_orders(design, runs, all_clonal=True),
+        ]
+        fooled = sequenced_tumours.false_orders(design, runs, plain, all_clonal=True)
+        shares = wrong, found, found_before, *false, fooled
+        row(name, f"{decided:.1f}", *(f"{share:.0%}" for share in shares))
+        require(f"wrong orders: {name}", wrong <= MAX_WRONG_ORDERS)
+        require(f"orders where there is none: {name}", max(false) <= MAX_FALSE_ORDERS)
+        if name in sequenced_tumours.CLEAN_DESIGNS:
+            require(f"orders found: {name}", found >= found_before)
 
 
 def link_times() -> None:
@@ -99,5 +82,4 @@ def calibration() -> None:
     link_calibration()
     chain_calibration()
     order_calibration()
-    doubled_share_choice()
     link_times()

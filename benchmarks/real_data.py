@@ -75,6 +75,8 @@ def real_arrows() -> None:
     for name, (testable, backwards, share) in results.items():
         row(name, testable, backwards, f"{share:.2f}")
     require("all arrows of the clock", results["CAPRI, clonality clock"][2] >= 0.6)
+    require("the ranking", results["all pairs, by the ranking of fractions"][2] >= 0.64)
+    require("the decided pairs", results["the pairs that fractions decide"][2] >= 0.8)
     require("its supported arrows", results["its arrows with a supported order"][2] >= 0.75)
 
 

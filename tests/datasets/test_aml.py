@@ -60,3 +60,10 @@ def test_the_clonality_clock_turns_it(drivers, trees):
     result = tn.validate(model, trees)
     assert result.agreement >= 0.6
     assert agreement(result.edges.query("order == 'supported'"))[2] >= 0.75
+
+
+def test_unticking_a_gene_changes_no_other_pair(drivers):
+    columns = ["source_first", "target_first", "decided"]
+    fewer = by_pair(tn.timing(drivers.drop(genes="DNMT3A")).pairs)[columns]
+    assert fewer["decided"].any()
+    assert fewer.equals(by_pair(tn.timing(drivers).pairs).loc[fewer.index, columns])

@@ -14,8 +14,8 @@ def reopened(value, folder):
 
 
 def men(first="STAG2", second="NPM1"):
-    """On a man's one X, a fraction of 0.48 stands for as many cells as 0.24 does elsewhere."""
-    shares = pd.DataFrame({first: [0.48] * 40, second: 0.24})
+    """On a man's one X, a fraction of 0.48 stands for about as many cells as 0.17 elsewhere."""
+    shares = pd.DataFrame({first: [0.48] * 40, second: 0.17})
     sex = pd.Series("male", shares.index, name="sex")
     return tn.Cohort.from_frame(shares > 0).annotate(fractions=shares, samples=sex)
 

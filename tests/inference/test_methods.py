@@ -43,7 +43,7 @@ def test_a_model_draws_bootstraps_explains_and_saves(name, tmp_path):
         tn.bootstrap(infer(METHODS[name].function, frame), 4), 2, kind="parametric"
     )
     assert len(model.edges)
-    assert METHODS[name].fits_hazards or nx.is_directed_acyclic_graph(model.to_networkx())
+    assert METHODS[name].arrows.signed or nx.is_directed_acyclic_graph(model.to_networkx())
     assert np.isfinite(model.edges["weight"]).all() and model.score < model.log_likelihood < 0
     assert ("nothing of time" in prose_of(model.plot())) == (name in ("hill_climb", "pc", "iamb"))
     for pair in permutations(frame, 2):

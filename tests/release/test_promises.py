@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 
 import tronco_nb as tn
+from tests.inference.sequenced import cohort_of, late_but_common
 from tests.release.record import FOLDER, SAVED, parameters_of, result_of
 from tests.release.shown import differences, shown, shown_by_file
-from tests.release.specimens import REPEATABLE, sequenced
+from tests.release.specimens import REPEATABLE
 from tests.support import study_data
 from tests.support.builders import edges_of, prose_of, quietly
 
@@ -110,7 +111,7 @@ def without_notes(parts):
 
 
 def test_the_clonality_clock_still_turns_an_arrow_that_the_fractions_clearly_order():
-    cohort, arrow = sequenced(), ("APC:Mutation", "KRAS:Mutation")
+    cohort, arrow = cohort_of(late_but_common()), ("Late", "Early")
     assert arrow in edges_of(tn.capri(cohort))
     assert arrow[::-1] in edges_of(tn.capri(cohort, clock="clonality"))
 

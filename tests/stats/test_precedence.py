@@ -3,9 +3,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.support.sequenced_tumours import DESIGNS, false_orders, order_errors, sequenced_tumours
+from tests.support.sequenced_tumours import DESIGNS, sequenced_tumours
 from tronco_nb._stats.clock import clock_directions
-from tronco_nb._stats.clonality import wins_from_fractions
 from tronco_nb._stats.precedence import (
     WinCounts,
     Wins,
@@ -24,29 +23,10 @@ def test_the_sign_test_is_the_binomial_test():
     assert sign_test(first, second) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(
-    ("fractions", "options", "wins"),
-    [
-        ([0.45, 0.1], {}, 1),
-        ([0.45, 0.33], {}, 0),
-        ([0.9, 0.45], {}, 0),
-        ([0.45, np.nan], {}, 0),
-        ([0.45, 0.2], {"depths": np.full((1, 2), 10.0)}, 0),
-        ([0.5, 0.22], {"on_x": np.array([True, False])}, 0),
-        ([0.5, 0.22], {"on_x": np.array([True, False]), "male": np.zeros(1)}, 1),
-        ([1, 0.4], {"cell_fractions": True}, 1),
-        ([0.5, 0.1], {"cell_fractions": True}, 0),
-    ],
-)
-def test_a_win_needs_more_than_noise_bias_or_copy_number(fractions, options, wins):
-    first = wins_from_fractions(np.array([fractions]), **options).counts().first
-    assert first.tolist() == [[0, wins], [0, 0]]
-
-
 def test_weights_count_as_resampled_patients():
-    tumours = sequenced_tumours(DESIGNS["150 patients"], 0)
-    drawn = np.random.default_rng(0).integers(150, size=150)
-    first = tumours.true_wins().counts(np.bincount(drawn, minlength=150)).first
+    tumours = sequenced_tumours(DESIGNS["clean, 300 patients"], 0)
+    drawn = np.random.default_rng(0).integers(300, size=300)
+    first = tumours.true_wins().counts(np.bincount(drawn, minlength=300)).first
     assert np.array_equal(first, tumours.ancestry[drawn].sum(axis=0))
 
 
@@ -54,15 +34,8 @@ def test_a_hypothesis_comes_first_if_all_its_present_events_do():
     matrix = np.array([[1, 0, 1, 1], [1, 1, 1, 1], [0, 1, 1, 1], [1, 1, 1, 0]], dtype=bool)
     ancestry = np.array([[0, 0, 2], [1, 0, 2], [1, 2, 1], [2, 2, 1], [3, 0, 2], [3, 1, 2]])
     wins = wins_from_ancestry(matrix & [True, True, True, False], ancestry)
-    first, compared = with_hypotheses(wins, matrix, [(0,), (1,), (2,), (0, 1)]).counts()
+    first, compared, _ = with_hypotheses(wins, matrix, [(0,), (1,), (2,), (0, 1)]).counts()
     assert (first[3, 2], first[2, 3], compared[2, 3]) == (1, 1, 3)
-
-
-def test_decided_orders_are_seldom_wrong():
-    _, wrong, found = order_errors(DESIGNS["distorted"], 10)
-    assert wrong <= 0.05
-    assert found >= 0.3
-    assert false_orders(DESIGNS["distorted"], 10)[0] <= 0.01
 
 
 def test_the_four_verdicts():
@@ -92,7 +65,10 @@ def test_one_sided_and_disconnected_events_are_ranked_apart():
 
 
 def test_without_comparisons_the_clock_is_frequency():
-    wins, frequencies = wins_from_fractions(np.full((9, 4), np.nan)), np.array([3, 8, 3, 5])
+    wins, frequencies = (
+        wins_from_ancestry(np.zeros((9, 4), bool), np.zeros((0, 3), int)),
+        np.array([3, 8, 3, 5]),
+    )
     directions = clock_directions(wins.counts(), frequencies, np.ones((4, 4), dtype=bool))
     assert np.array_equal(directions, frequencies[:, None] > frequencies)
     assert np.isnan(rank_events(wins).scores).all()

@@ -21,7 +21,7 @@ def texts(picture):
 
 def test_pairs_have_their_counts_and_the_sign_test(result):
     row = result.pairs.set_index(["source", "target"]).loc["APC", "KRAS"]
-    assert row.tolist() == [10, 9, 1, pytest.approx(2 * 11 / 2**10), True]
+    assert row.tolist()[:5] == [10, 9, 1, pytest.approx(2 * 11 / 2**10), True]
 
 
 def test_the_ranking_runs_from_early_to_late(result):
@@ -69,7 +69,7 @@ def test_the_timeline_owns_up_to_what_it_leaves_out(result):
     assert "Never ordered: SMAD4." in repr(result.plot())
     cut = result.plot(max_events=2)
     assert "TP53" not in texts(cut)
-    assert "Not drawn: 1 event" in repr(cut)
+    assert "Not drawn: 1 rarer event" in repr(cut)
 
 
 def test_groups_that_do_not_compare_are_drawn_apart():
@@ -80,7 +80,7 @@ def test_groups_that_do_not_compare_are_drawn_apart():
 
 def test_a_timing_that_orders_nothing_says_so():
     result = tn.timing(cohort_of(late_but_common() * 0 + 0.4))
-    assert result.ranking.empty
+    assert not result.pairs["source_first"].any()
     assert "In no patient" in repr(result)
     assert "In no patient" in result._repr_html_()
 
@@ -102,10 +102,10 @@ def test_it_saves_and_reports(result, tmp_path):
 
 
 def test_two_patients_make_no_event_early_or_late(result):
-    assert {"early", "late"} <= set(texts(result.plot()))
+    assert {"early", "later"} <= set(texts(result.plot()))
     few = tn.timing(chains(*[" ".join(f"G{n}" for n in range(20))] * 2))
     assert few.ranking["low"].max() > 0
-    assert not {"early", "late"} & set(texts(few.plot()))
+    assert not {"early", "later"} & set(texts(few.plot()))
 
 
 def test_trees_with_too_many_events_that_do_not_recur_are_refused_for_that():

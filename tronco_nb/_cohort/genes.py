@@ -17,8 +17,8 @@ TABLE = Path(__file__).parent.parent / "datasets" / "bundled" / "human_genes.txt
 
 _ENSEMBL = re.compile(r"ENSG(\d{11})(\.\d+)?")
 
-_USUAL_MEANINGS = {"MLL2": "KMT2D", "MLL4": "KMT2B"}
-"""Each name has been given to both genes, but cancer studies mean these."""
+_USUAL_MEANINGS = {"MLL2": "KMT2D", "MLL4": "KMT2B", "MT-CO2": "COX2"}
+"""Each name has been given to two genes, but cancer studies mean these."""
 
 
 class _Genes:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from tronco_nb._cohort import genes
+from tronco_nb._cohort.calls import GeneCalls
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._utils.arrays import Matrix
 
@@ -44,14 +45,11 @@ def arm_of(name: str) -> str | None:
     return region[1] if region else genes.arm(name)
 
 
-def on_sex_chromosome(table: EventTable, column: int) -> Matrix:
-    """Return for each sample whether the event's mutation lies on X or Y.
-
-    In an event merged from genes on several chromosomes, that depends on which gene was hit.
-    """
-    given = table.chromosomes.get(table.events[column][0])
-    own = original_genes(table, column)
-    linked = {g for g, name in own.items() if (given or genes.chromosome(name)) in _SEX_CHROMOSOMES}
-    if len(linked) in (0, len(own)):
-        return np.full(len(table.matrix), bool(linked))
-    return table.loads.mutations.carriers(linked)
+def sex_linked_genes(table: EventTable, calls: GeneCalls) -> Matrix:
+    """Return whether each gene of a cohort's first calls lies on X or Y."""
+    origins = table.loads.origins
+    chromosomes = [
+        given or genes.chromosome(_telling_name([*origins.names_of(gene)]))
+        for gene, given in zip(calls.genes, calls.chromosomes, strict=True)
+    ]
+    return np.array([chromosome in _SEX_CHROMOSOMES for chromosome in chromosomes])

@@ -10,15 +10,18 @@ import numpy as np
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
 from tronco_nb._cohort.hypotheses.lifting import lift
-from tronco_nb._inference.clocks import with_clock
+from tronco_nb._evidence.within_tumours import labelled_fractions
+from tronco_nb._inference.clocks import uses_clonality
 from tronco_nb._inference.methods import METHODS
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_cohort import decode_table, encode_table
 from tronco_nb._io.saved.saved_file import Saved, register
 from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
+from tronco_nb._io.saved.saved_wins import decode_wins, encode_wins, wins_in_version_2
 from tronco_nb._model.fit import EdgeStatus, Estimates, Fit, Hazards
 from tronco_nb._model.fitted import BOOTSTRAP_KINDS, BootstrapCounts, Fitted
 from tronco_nb._model.model import Model, fitted_of
+from tronco_nb._stats.precedence import with_hypotheses
 from tronco_nb._utils.arrays import Floats
 from tronco_nb._utils.options import check_choice, check_int, check_number
 
@@ -45,11 +48,24 @@ _LARGEST_LOG_RATE = 300
 def encode_model(model: Model) -> Saved:
     """Return a model as JSON. A result that holds models saves each with this."""
     fitted = fitted_of(model)
-    return {"cohort": encode_table(fitted.table), "model": encode_fitted(fitted)}
+    comparisons = fitted.wins and encode_wins(fitted.wins)
+    own = encode_fitted(fitted) | {"comparisons": comparisons}
+    return {"cohort": encode_table(fitted.table), "model": own}
 
 
 def decode_model(saved: Saved) -> Model:
-    return Model(decode_fitted(decode_table(saved["cohort"]), saved["model"]))
+    fitted = decode_fitted(decode_table(saved["cohort"]), saved["model"])
+    nodes, wins = fitted.nodes, None
+    if saved["model"].get("comparisons") is not None:
+        wins = decode_wins(saved["model"]["comparisons"], nodes.matrix)
+    elif calls := labelled_fractions(fitted.table, nodes.labels):
+        among_events = wins_in_version_2(fitted.table, nodes.labels, calls)
+        wins = with_hypotheses(among_events, nodes.matrix, nodes.atoms)
+    if uses_clonality(fitted.settings):
+        if wins is None:
+            raise ValueError("the clonality clock has no fractions")
+        nodes = nodes.over(nodes.matrix, wins.counts())
+    return Model(replace(fitted, nodes=nodes, saved_wins=wins))
 
 
 def _numbers(matrix: Floats | None) -> list[list[float | None]] | None:
@@ -133,7 +149,6 @@ def decode_fitted(table: EventTable, saved: Saved) -> Fitted:
         raise ValueError("the nodes do not fit the cohort")
     method = METHODS[check_choice("method", saved["settings"]["method"], [*METHODS])]
     settings, notes = method.settings(saved["settings"]), decode_notes(saved)
-    nodes = with_clock(table, nodes, settings)
     fitted = Fitted(
         table, hypotheses, nodes, method, settings, fit, saved["error_rates"], notes=notes
     )

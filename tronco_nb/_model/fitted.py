@@ -10,11 +10,13 @@ import numpy as np
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
 from tronco_nb._cohort.hypotheses.lifting import Nodes
+from tronco_nb._evidence.within_tumours import node_wins
 from tronco_nb._model.evidence.assessment import Evidence, assess
 from tronco_nb._model.fit import EdgeStatus, Fit
 from tronco_nb._model.method import Method
 from tronco_nb._stats.counts import joint_counts, log_overlap_p
 from tronco_nb._stats.local_scores import SCORE_TITLES, LocalScores
+from tronco_nb._stats.precedence import Wins
 from tronco_nb._utils.arrays import Counts, Floats, Index, Matrix
 from tronco_nb._utils.errors import TroncoError, listing, suggestion
 from tronco_nb._utils.notes import Note, NoteKind, without
@@ -48,6 +50,8 @@ class Fitted:
     """The warnings that the fit gave."""
     adjusted_for: tuple[str, ...] = ()
     """The annotations that the test of each link allows for."""
+    saved_wins: Wins | None = None
+    """The comparisons within tumours that a file was saved with."""
 
     @property
     def samples(self) -> int:
@@ -95,12 +99,18 @@ class Fitted:
         return LocalScores(self.nodes.matrix, self.score_name)
 
     @cached_property
+    def wins(self) -> Wins | None:
+        """Who came first in each patient, or None if the nodes have no fractions."""
+        return self.saved_wins or node_wins(self.table, self.nodes)
+
+    @cached_property
     def evidence(self) -> Evidence:
         return assess(
             self.table,
             self.nodes,
             self.joint,
             self.fit.edges,
+            wins=self.wins,
             usable=self.fit.usable,
             annotations=self.adjusted_for,
             signs=self._signs(),

@@ -145,11 +145,13 @@ def _order_test(fitted: Fitted) -> str:
             "No order was tested within tumours, for lack of allele fractions, so the directions "
             "of the arrows are not evidence of order."
         )
+    how = "the two events' allele or cancer-cell fractions"
+    if not fitted.evidence.ignores_purity:
+        how += ", allowing for the tumour's purity and for lost or gained alleles,"
     sentence = (
-        "Order was tested by comparing the two events' allele or cancer-cell fractions in each "
-        f"patient who had both (sign test, p ≤ {precedence.ALPHA:g}, false discovery rate "
-        f"{percent(precedence.FALSE_DISCOVERY_RATE)}, and a lead of at least "
-        f"{percent(precedence.MIN_LEAD)} of those patients)."
+        f"Order was tested by comparing {how} in each patient who had both (sign test, p ≤ "
+        f"{precedence.ALPHA:g}, false discovery rate {percent(precedence.FALSE_DISCOVERY_RATE)}, "
+        "and a lead too large for a slight bias to give)."
     )
     if fitted.settings.get("clock") == "clonality":
         sentence += " The same fractions directed the links, so this is no independent check."

@@ -26,7 +26,10 @@ def clock_directions(counts: WinCounts, frequencies: Counts, linked: Matrix) -> 
     patient orders, and last the rest, by a ranking that starts from frequency. A pair gets no
     direction if nothing tells its nodes apart, or if it closes a circle of decided pairs.
     """
-    first, before = counts.first, decide(counts).before
+    first, before = counts.first.astype(np.float64), decide(counts).before
+    if counts.doubts is not None:
+        # A node that reads low loses some comparisons for that alone.
+        first[counts.doubts.reads_low & ~before] /= 2
     prior = FREQUENCY_WEIGHT * np.log(frequencies + 0.5)
     scores = bradley_terry(first, prior).round(7)  # so that rounding error breaks no tie
     votes = first + RANKING_WEIGHT * sigmoid(scores[:, None] - scores)

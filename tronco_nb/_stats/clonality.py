@@ -1,89 +1,109 @@
 """Comparing two mutations of one tumour by the share of its cells that carry each."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from tronco_nb._stats.precedence import Wins, pairs_within
-from tronco_nb._utils.arrays import Floats, Matrix
+from tronco_nb._stats.precedence import ALPHA, Doubts, Wins, pairs_in_runs
+from tronco_nb._stats.purity import CELLS, SUBCLONAL, Mixture, Reads, Singles, falls_short
+from tronco_nb._stats.shares import Shares, shares_of
+from tronco_nb._utils.arrays import Counts, Floats, Index, Matrix
 
 DEFAULT_DEPTH = 100.0
 """The reads assumed where the depth is not given."""
+SURE = 0.55
+"""A patient orders two mutations if the order has this probability."""
+OFTEN_IMBALANCED = 0.3
 
-STANDARD_ERRORS = 1.0
-BIAS = 0.7
+_SMALLER = 0.66 * CELLS[:, None] >= CELLS
+"""`CELLS` × `CELLS`: whether the column is clearly fewer cells than the row."""
+_INSIDE = _SMALLER & (~SUBCLONAL[:, None] | (CELLS[:, None] + CELLS >= 0.95))
+"""The same, and too many to be a sibling: two clones that fit side by side have no order."""
+_BIAS = 0.7
 """A fraction may read this much of its true value, as an insertion's does."""
-
-DOUBLED_SHARE = 0.15
-"""An event is prone to lose its other allele if this share of its fractions clearly exceed half.
-
-`benchmarks/calibration.py` chooses the value on simulated tumours.
-"""
+_PAIRS_AT_ONCE = 4096
 
 
-def wins_from_fractions(
-    fractions: Floats,
-    *,
-    depths: Floats | None = None,
-    cell_fractions: Matrix | bool = False,
-    on_x: Matrix | None = None,
-    male: Floats | None = None,
-) -> Wins:
-    """Return which of each two mutations came first in each patient, where their fractions tell.
+class Comparisons(NamedTuple):
+    wins: Wins
+    chances: Floats
+    """Comparisons × 2: the probability that `earlier` is in more cells, and that `later` is."""
+    higher: Counts
+    """Events × events: the patients in whom the row's fraction, as it stands, is clearly higher."""
+    subclonal: Shares
+    imbalanced: Shares
+    is_purity_uncertain: bool = False
 
-    Parameters
-    ----------
-    fractions
-        Patients by events, from 0 to 1. NaN or 0 where the event is absent or has no fraction.
-    depths
-        Patients by events: the reads behind each fraction, NaN where unknown.
-    cell_fractions
-        Whether the fractions are of cancer cells, and so already corrected for purity and copy
-        number, or of alleles. An array that broadcasts to `fractions` says it for each. The two
-        kinds are never compared with each other.
-    on_x
-        Whether a mutation lies on a sex chromosome: for each event, or patients by events.
-    male
-        For each patient, 1, 0 or NaN for unknown.
+
+def compare_calls(
+    reads: Reads, events: Index, ccf: Floats, mixture: Mixture | None, shape: tuple[int, int]
+) -> Comparisons:
+    """Return the comparisons among events, each of which has at most one call in a patient.
+
+    `events` and `ccf` have an entry per call. A call with a cancer-cell fraction is taken as it
+    is, and is compared only with others that have one. `shape` counts patients and events.
     """
-    known = fractions > 0
-    of_cells = np.broadcast_to(cell_fractions, fractions.shape)
-    reads = np.full(fractions.shape, DEFAULT_DEPTH)
-    if depths is not None:
-        reads = np.where(depths > 0, depths, reads)
-    # All is on the scale of a heterozygous mutation, for which every cell of a pure tumour is 0.5.
-    share = np.minimum(np.where(known, fractions, 0), 1) / np.where(of_cells, 2, 1)
-    smoothed = (share * reads + 1) / (reads + 2)
-    error = np.sqrt(smoothed * (1 - smoothed) / reads)
-    least, most = _scales(share, error, known & ~of_cells, on_x, male)
-    low, high = np.minimum(share * least, 0.5), np.minimum(share * most, 0.5)
+    of_cells = ~np.isnan(ccf)
+    by_cell = np.lexsort([events, reads.tumours])
+    a, b = (by_cell[each] for each in pairs_in_runs(reads.tumours[by_cell]))
+    alike = of_cells[a] == of_cells[b]
+    a, b = a[alike], b[alike]
 
-    patient, a, b = pairs_within(known)
-    alike = of_cells[patient, a] == of_cells[patient, b]
-    patient, a, b = patient[alike], a[alike], b[alike]
-    swap = low[patient, b] > low[patient, a]
-    earlier, later = np.where(swap, b, a), np.where(swap, a, b)
-    first, second = (patient, earlier), (patient, later)
-    noise = np.hypot(BIAS * error[first] * least[first], error[second] * most[second])
-    larger = BIAS * low[first] - high[second] > STANDARD_ERRORS * noise
-    # Two clones that would fit side by side in the largest one may be siblings.
-    largest_allele = np.where(of_cells, 0, low).max(axis=1, initial=0)
-    whole = np.where(of_cells[first], 0.5, largest_allele[patient])
-    nested = high[first] + high[second] >= whole
-    return Wins(len(fractions), fractions.shape[1], patient, earlier, later, larger & nested)
+    inside, smaller = np.zeros((2, len(a), 2))
+    given = of_cells[a]
+    for side, (first, second) in enumerate([(a[given], b[given]), (b[given], a[given])]):
+        depths = np.array([reads.depths[first], reads.depths[second]])
+        smaller[given, side] = _is_clearly_fewer(ccf[first], ccf[second], depths)
+        inside[given, side] = smaller[given, side] * (ccf[first] + ccf[second] >= 1)
+    subclonal = np.array([np.full(len(ccf), 0.5), ccf < 0.7])
+    imbalanced = np.full(subclonal.shape, np.nan)
+    levels = ccf > 0.9, (ccf > 0.55) & (ccf <= 0.9), ccf <= 0.55
+    reads_low = falls_short(*np.array([np.bincount(events, level, shape[1]) for level in levels]))
+    if mixture is not None:
+        own, place = reads.take(~of_cells), np.cumsum(~of_cells) - 1
+        states = mixture.states_of(own)
+        ends = place[a[~given]], place[b[~given]]
+        inside[~given] = _chances(states.cells, _INSIDE, *ends)
+        smaller[~given] = _chances(states.cells, _SMALLER, *ends)
+        subclonal[:, ~of_cells], imbalanced[:, ~of_cells] = states.subclonal, states.imbalanced
+        votes = np.where(mixture.reads_low[reads.genes] & ~of_cells, 1, -1)
+        reads_low |= np.bincount(events, votes, shape[1]) > 0
+
+    swap = inside[:, 1] > inside[:, 0]
+    a, b = np.where(swap, b, a), np.where(swap, a, b)
+    imbalance = shares_of(imbalanced, events, shape[1])
+    doubts = Doubts(np.full(shape[1], ALPHA), imbalance.share > OFTEN_IMBALANCED, reads_low)
+    ordered = inside.max(axis=1, initial=0) >= SURE
+    return Comparisons(
+        Wins(*shape, reads.tumours[a], events[a], events[b], ordered, doubts),
+        np.where(swap[:, None], smaller[:, ::-1], smaller),
+        _higher(reads.fractions, events, a[~given], b[~given], shape[1]),
+        shares_of(subclonal, events, shape[1]),
+        imbalance,
+    )
 
 
-def _scales(
-    share: Floats, error: Floats, of_alleles: Matrix, on_x: Matrix | None, male: Floats | None
-) -> tuple[Floats, Floats]:
-    """Return the least and the greatest factor that could undo each fraction's copy number.
+def _is_clearly_fewer(more: Floats, fewer: Floats, reads: Floats) -> Matrix:
+    """Return whether one share of cancer cells is below another by more than noise and bias."""
+    shares = np.minimum([more, fewer], 1) / 2
+    smoothed = (shares * reads + 1) / (reads + 2)
+    errors = np.sqrt(smoothed * (1 - smoothed) / reads)
+    return np.asarray(_BIAS * shares[0] - shares[1] > np.hypot(_BIAS * errors[0], errors[1]))
 
-    A mutation with no normal allele beside it reads up to twice as high. That is certain on a
-    man's X, and possible on an X of unknown sex or in an event that is prone to it.
-    """
-    sex = np.full((len(share), 1), np.nan) if male is None else male[:, None]
-    sex_linked = np.zeros(share.shape[1], dtype=bool) if on_x is None else on_x
-    single = of_alleles & sex_linked & (sex == 1)
-    paired = of_alleles & ~single
-    doubled = paired & (share - 2.5 * error > 0.5)
-    prone = doubled.sum(axis=0) >= np.maximum(DOUBLED_SHARE * paired.sum(axis=0), 2)
-    doubtful = doubled | (of_alleles & (prone | (sex_linked & np.isnan(sex))))
-    return np.where(single | doubtful, 0.5, 1.0), np.where(single, 0.5, 1.0)
+
+def _chances(cells: Singles, rule: Matrix, a: Index, b: Index) -> Floats:
+    """Return pairs × 2: the chance that the rule holds from `a` to `b`, and from `b` to `a`."""
+    below = (cells @ (rule / cells.shape[1]).astype(np.float32)).reshape(len(cells), -1)
+    cells, chances = cells.reshape(below.shape), np.empty((len(a), 2))
+    for start in range(0, len(a), _PAIRS_AT_ONCE):
+        part = slice(start, start + _PAIRS_AT_ONCE)
+        chances[part, 0] = np.einsum("ij,ij->i", below[a[part]], cells[b[part]])
+        chances[part, 1] = np.einsum("ij,ij->i", below[b[part]], cells[a[part]])
+    return chances
+
+
+def _higher(fractions: Floats, events: Index, a: Index, b: Index, size: int) -> Counts:
+    first, second = np.append(a, b), np.append(b, a)
+    clear = fractions[second] <= _BIAS * fractions[first]
+    cells = events[first[clear]] * size + events[second[clear]]
+    return np.bincount(cells, minlength=size**2).reshape(size, size)

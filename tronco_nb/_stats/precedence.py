@@ -1,7 +1,7 @@
 """Who came first in each patient, and which orders that settles for the cohort."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +19,34 @@ MIN_LEAD = 0.15
 """The winner's lead as a share of the patients compared. A slight bias can give a smaller one."""
 
 
+LEAD_FROM_READS = 0.1
+"""The same where copy number has been allowed for."""
+ONE_SIDED_LEAD, ONE_SIDED = 0.02, 6
+"""There a far smaller lead will do if the winner is first this many times as often."""
+
+
+class Doubts(NamedTuple):
+    """What comparisons of fractions must clear to decide a pair."""
+
+    p_cutoffs: Floats
+    """For each node, the greatest p-value that passes. It does not depend on the other nodes."""
+    reads_high: Matrix
+    """For each node, whether its other allele is often lost or outnumbered."""
+    reads_low: Matrix
+    """For each node, whether its fractions fall a little short in most tumours."""
+
+    def of_groups(self, groups: Sequence[Sequence[int]]) -> "Doubts":
+        """Return the doubts about nodes that are each made of some of these."""
+        high, low = (np.array([flags[list(group)].any() for group in groups]) for flags in self[1:])
+        return Doubts(np.array([self.p_cutoffs[list(group)].min() for group in groups]), high, low)
+
+
 class WinCounts(NamedTuple):
     first: Counts
     """Nodes by nodes: in how many patients the row came before the column."""
     compared: Counts
     """Nodes by nodes, symmetric: in how many the two were compared, with a winner or without."""
+    doubts: Doubts | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +60,7 @@ class Wins:
     later: Index
     ordered: Matrix
     """False for a tie, in which `earlier` and `later` are the two nodes in no special order."""
+    doubts: Doubts | None = None
 
     def counts(self, weights: Counts | None = None) -> WinCounts:
         """Return the totals. For a bootstrap, `weights` says how often each patient was drawn."""
@@ -46,7 +70,19 @@ class Wins:
             np.bincount(cells, each, self.nodes**2).astype(np.int64).reshape(self.nodes, self.nodes)
             for each in (repeats * self.ordered, repeats)
         )
-        return WinCounts(first, listed + listed.T)
+        return WinCounts(first, listed + listed.T, self.doubts)
+
+    def in_order(self, patients: Index) -> "Wins":
+        """Return the comparisons with these patients numbered from 0 on, and listed in turn."""
+        patient = np.argsort(patients)[self.patient]
+        order = np.argsort(patient, kind="stable")
+        return replace(
+            self,
+            patient=patient[order],
+            earlier=self.earlier[order],
+            later=self.later[order],
+            ordered=self.ordered[order],
+        )
 
 
 class Decisions(NamedTuple):
@@ -54,15 +90,23 @@ class Decisions(NamedTuple):
     """Nodes by nodes: whether the row decisively comes before the column."""
     p_values: Floats
     """Nodes by nodes, symmetric: the two-sided sign test."""
+    significant: Matrix
+    """Nodes by nodes, symmetric: whether that test is passed."""
+
+
+def pairs_in_runs(values: Index) -> tuple[Index, Index]:
+    """Return the two positions of every pair of equal entries in a sorted array."""
+    entries = np.arange(len(values))
+    following = np.searchsorted(values, values, side="right") - entries - 1
+    left = np.repeat(entries, following)
+    right = left + 1 + np.arange(len(left)) - np.repeat(following.cumsum() - following, following)
+    return left, right
 
 
 def pairs_within(present: Matrix) -> tuple[Index, Index, Index]:
     """Return the row and the two columns of every pair of true cells that share a row."""
     rows, columns = np.nonzero(present)
-    cells = np.arange(len(rows))
-    following = present.sum(axis=1).cumsum()[rows] - cells - 1
-    left = np.repeat(cells, following)
-    right = left + 1 + np.arange(len(left)) - np.repeat(following.cumsum() - following, following)
+    left, right = pairs_in_runs(rows)
     return rows[left], columns[left], columns[right]
 
 
@@ -105,22 +149,34 @@ def with_hypotheses(wins: Wins, matrix: Matrix, atoms: Sequence[Sequence[int]]) 
         earlier, later = np.where(lead > 0, node, other), np.where(lead > 0, other, node)
         parts.append((patient, earlier, later, unanimous))
     patient, earlier, later, ordered = (np.concatenate(each) for each in zip(*parts, strict=True))
-    return Wins(wins.patients, wins.nodes, patient, earlier, later, ordered)
+    doubts = wins.doubts and wins.doubts.of_groups(atoms)
+    return Wins(wins.patients, wins.nodes, patient, earlier, later, ordered, doubts)
+
+
+def p_cutoff(first: Counts) -> float:
+    """Return the greatest p-value that passes, alone and corrected for all pairs that could."""
+    tested = np.triu(first + first.T >= MIN_ORDERED)
+    passed = q_values(sign_test(first[tested], first.T[tested])) <= FALSE_DISCOVERY_RATE
+    return min(ALPHA, FALSE_DISCOVERY_RATE * max(int(passed.sum()), 1) / max(len(passed), 1))
 
 
 def decide(counts: WinCounts) -> Decisions:
     """Return the pairs whose order the patients settle.
 
-    A pair must pass a sign test by itself, pass it again when corrected for all pairs with enough
-    patients to do so, and have a lead that is not a sliver of the patients compared.
+    A pair must pass a sign test, corrected for all pairs, and have a lead that no slight bias
+    could give. Where copy number or low reads favour the winner, it must be one-sided too.
     """
-    first = counts.first
-    p_values = sign_test(first, first.T)
-    tested = np.triu(first + first.T >= MIN_ORDERED)
-    passed = np.zeros(first.shape, dtype=bool)
-    passed[tested] = q_values(p_values[tested]) <= FALSE_DISCOVERY_RATE
-    leads = first - first.T >= MIN_LEAD * counts.compared
-    return Decisions((passed | passed.T) & (p_values <= ALPHA) & leads, p_values)
+    first, compared, doubts = counts
+    p_values, lead = sign_test(first, first.T), first - first.T
+    if doubts is None:
+        significant = p_values <= p_cutoff(first)
+        return Decisions(significant & (lead >= MIN_LEAD * compared), p_values, significant)
+    significant = p_values <= np.minimum.outer(doubts.p_cutoffs, doubts.p_cutoffs)
+    one_sided = first >= ONE_SIDED * first.T
+    favoured = doubts.reads_high[:, None] | doubts.reads_low
+    clear = (lead >= LEAD_FROM_READS * compared) & (one_sided | ~favoured)
+    clear |= (lead >= ONE_SIDED_LEAD * compared) & one_sided & ~doubts.reads_low
+    return Decisions(significant & clear, p_values, significant)
 
 
 def more_frequent(joint: Counts, sources: Index, targets: Index) -> Matrix:

@@ -149,7 +149,7 @@ def _tally(orders: ObservedOrders, source: _End, target: _End) -> _Tally:
     """Count the patients. An end with several events comes first if all that a patient has do."""
     wins = orders.wins
     both = source.holds & target.holds
-    counts, (before, p_values) = orders.counts, orders.decisions
+    counts, (before, p_values, _) = orders.counts, orders.decisions
     a, b = source.events[0], target.events[0]
     is_plain_pair = len(source.events) == len(target.events) == 1 and np.array_equal(
         both, orders.present[:, a] & orders.present[:, b]
@@ -165,8 +165,9 @@ def _tally(orders: ObservedOrders, source: _End, target: _End) -> _Tally:
             listed += np.bincount(wins.patient, between, wins.patients)
             won = np.bincount(wins.patient, between & wins.ordered, wins.patients)
             first[cell] = np.count_nonzero(both & (won > 0) & (won == needed))
-        counts = WinCounts(first, np.full((2, 2), np.count_nonzero(both & (listed > 0))))
-        (before, p_values), a, b = decide(counts), 0, 1
+        doubts = wins.doubts and wins.doubts.of_groups([source.events, target.events])
+        counts = WinCounts(first, np.full((2, 2), np.count_nonzero(both & (listed > 0))), doubts)
+        (before, p_values, _), a, b = decide(counts), 0, 1
     return _Tally(
         int(counts.compared[a, b]),
         int(counts.first[a, b]),

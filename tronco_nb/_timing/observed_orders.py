@@ -13,9 +13,11 @@ from tronco_nb._cohort.frames import sample_frame
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
+from tronco_nb._io.saved.saved_wins import decode_wins, encode_wins
 from tronco_nb._stats.precedence import Decisions, WinCounts, Wins, decide, wins_from_ancestry
 from tronco_nb._stats.ranking import Ranking, rank_events
-from tronco_nb._utils.arrays import Counts, Matrix
+from tronco_nb._timing.estimates import Estimates, decode_estimates, encode_estimates
+from tronco_nb._utils.arrays import Counts, Index, Matrix
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.notes import Note, NoteKind, warn
 from tronco_nb._utils.options import check_choice
@@ -51,6 +53,8 @@ class ObservedOrders:
     """Patients by events."""
     wins: Wins
     notes: tuple[Note, ...] = ()
+    estimates: Estimates | None = None
+    """None for trees, and for fractions that an earlier release compared."""
 
     @cached_property
     def labels(self) -> list[str]:
@@ -66,7 +70,13 @@ class ObservedOrders:
 
     @cached_property
     def ranking(self) -> Ranking:
-        return rank_events(self.wins)
+        return rank_events(self.wins) if self.estimates is None else self.estimates.ranking
+
+    @cached_property
+    def ranked(self) -> Index:
+        """The events that have a score, group by group and from early to late."""
+        order = np.lexsort((-self.ranking.scores.round(7), self.ranking.groups))
+        return np.asarray(order[self.ranking.groups[order] >= 0])
 
     @cached_property
     def ordered_in(self) -> Counts:
@@ -75,6 +85,12 @@ class ObservedOrders:
         for ends in (wins.earlier, wins.later):
             seen[wins.patient[wins.ordered], ends[wins.ordered]] = True
         return np.asarray(seen.sum(axis=0))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """What a sentence calls each event: its gene alone, if no other event has that gene."""
+        genes = Counter(gene for gene, _ in self.events)
+        return [event[0] if genes[event[0]] == 1 else label_of(event) for event in self.events]
 
     def table(self) -> EventTable:
         """Return the events that each patient has, each under its label alone."""
@@ -120,19 +136,14 @@ def from_trees(trees: Mapping[str, PatientTree], title: str) -> ObservedOrders:
 
 
 def encode_orders(orders: ObservedOrders) -> Saved:
-    wins = orders.wins
     return {
         "title": orders.title,
         "basis": orders.basis,
         "patients": orders.patients,
         "events": orders.events,
         "carriers": [np.flatnonzero(column).tolist() for column in orders.present.T],
-        "comparisons": {
-            "patient": wins.patient.tolist(),
-            "earlier": wins.earlier.tolist(),
-            "later": wins.later.tolist(),
-            "ordered": wins.ordered.astype(int).tolist(),
-        },
+        "comparisons": encode_wins(orders.wins),
+        "estimates": orders.estimates and encode_estimates(orders.estimates),
         **encode_notes(orders.notes),
     }
 
@@ -145,11 +156,10 @@ def decode_orders(saved: Saved) -> ObservedOrders:
     present = np.zeros((len(patients), len(events)), dtype=bool)
     for column, rows in enumerate(saved["carriers"]):
         present[rows, column] = True
-    lists = [saved["comparisons"][name] for name in ("patient", "earlier", "later", "ordered")]
-    values = np.array(lists, dtype=np.intp).reshape(4, -1)
-    patient, earlier, later, ordered = values
-    if (values < 0).any() or not (present[patient, earlier] & present[patient, later]).all():
-        raise ValueError("a comparison is of events that its patient lacks")
-    wins = Wins(len(patients), len(events), patient, earlier, later, ordered.astype(bool))
-    basis = check_choice("basis", saved["basis"], BASES)
-    return ObservedOrders(title, basis, patients, events, present, wins, decode_notes(saved))
+    wins, basis = (
+        decode_wins(saved["comparisons"], present),
+        check_choice("basis", saved["basis"], BASES),
+    )
+    estimates = saved.get("estimates") and decode_estimates(saved["estimates"], len(events))
+    notes = decode_notes(saved)
+    return ObservedOrders(title, basis, patients, events, present, wins, notes, estimates)

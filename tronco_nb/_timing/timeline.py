@@ -5,110 +5,116 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from tronco_nb._cohort import genes
 from tronco_nb._render.fonts import shorten, text_width
-from tronco_nb._render.numbers import counted
-from tronco_nb._render.page import (
-    MIN_WIDTH,
-    PLAIN,
-    Caption,
-    FlexibleDrawing,
-    Legend,
-    PageStyle,
-    key,
-    page,
-)
-from tronco_nb._render.palette import ACCENT, EMPTY, FAINT, MUTED, RED, RULE
+from tronco_nb._render.numbers import counted, percent
+from tronco_nb._render.page import PLAIN, Caption, FlexibleDrawing, Legend, PageStyle, key, page
+from tronco_nb._render.palette import ACCENT, EMPTY, FAINT, INK, MUTED, RED, RULE
 from tronco_nb._render.scene import Scene, Shape, Text, disc, line
-from tronco_nb._stats.precedence import MIN_ORDERED
+from tronco_nb._timing import wording
 from tronco_nb._timing.observed_orders import ObservedOrders
-from tronco_nb._timing.timing_tables import headline, ranking_table, summary
+from tronco_nb._utils.arrays import Index
 
-_ROW, _HEAD, _GROUP_GAP, _AXIS = 17, 22, 22, 38
-_COUNT_WIDTH, _LEAST_TRACK, _NAME_WIDTH = 58, 120, 110
-_COLORS = {"early": ACCENT, "not clearly either": FAINT, "late": RED}
+_ROW, _HEAD, _GROUP_GAP, _AXIS = 17, 34, 22, 38
+_WIDTH, _COUNT_WIDTH, _LEAST_TRACK, _NAME_WIDTH = 640, 52, 120, 110
+_SHARE_WIDTH, _SHARE_TRACK = 104, 60
+_NARROW_SHARE_WIDTH = 58
+_COLORS = {"early": ACCENT, "not decided": FAINT, "later": RED}
+_TICKS = (0.5, 0.9, 0.1, 0.99, 0.01, 0.75, 0.25)
+"""In the order in which they get room on the axis."""
 _NAMED_WHEN_UNRANKED = 6
+
+
+class _Interval(NamedTuple):
+    value: float
+    low: float
+    high: float
 
 
 class _Row(NamedTuple):
     gene: str
     kind: str
-    score: float
-    low: float
-    high: float
-    ordered_in: int
+    score: _Interval
+    phase: str
+    patients: int
     group: int
-
-    @property
-    def phase(self) -> str:
-        if self.ordered_in < MIN_ORDERED:  # An interval from so few patients is too narrow.
-            return "not clearly either"
-        if self.low > 0:
-            return "early"
-        return "late" if self.high < 0 else "not clearly either"
+    shares: dict[str, _Interval]
+    """By the two lines of their heading."""
 
 
 def timeline(orders: ObservedOrders, title: str, max_events: int) -> FlexibleDrawing:
-    ranking = ranking_table(orders)
-    shown = ranking[ranking["ordered_in"].rank(method="first", ascending=False) <= max_events]
+    commonest = np.argsort(-orders.present.sum(axis=0)[orders.ranked], kind="stable")
+    shown = orders.ranked[np.sort(commonest[:max_events])]
     rows = _rows(orders, shown)
-    caption = Caption(title, summary(orders), _notes(orders, ranking, shown), "", headline(orders))
-    phases = {row.phase for row in rows}
+    notes = _notes(orders, rows)
+    caption = Caption(title, wording.summary(orders), notes, headline=wording.headline(orders))
     keys = [
         key(phase, 24, *_estimate(2, 12, 22, 9, color))
         for phase, color in _COLORS.items()
-        if phase in phases
+        if phase in {row.phase for row in rows}
     ]
-    legend: Legend = [("Timing", keys)]
+    legend: Legend = [("Order", keys)]
 
     def drawn(style: PageStyle) -> Scene:
-        body = _body(rows, style.room or MIN_WIDTH) if rows else Scene()
-        return page(caption, body, legend, style)
+        return page(caption, _body(rows, style.room or _WIDTH) if rows else Scene(), legend, style)
 
     return FlexibleDrawing(str(caption), drawn(PLAIN), drawn)
 
 
-def _rows(orders: ObservedOrders, shown: pd.DataFrame) -> list[_Row]:
-    events = dict(zip(orders.labels, orders.events, strict=True))
-    kinds_differ = len({events[label][1] for label in shown.index}) > 1
+def _rows(orders: ObservedOrders, shown: Index) -> list[_Row]:
+    kinds_differ = len({orders.events[event][1] for event in shown}) > 1
+    phases = np.select(wording.phases(orders), ["early", "later"], "not decided").tolist()
+    patients, shares = orders.present.sum(axis=0), {}
+    if orders.estimates is not None:
+        shares = {"In only\nsome cells": orders.estimates.subclonal}
+        if not np.isnan(orders.estimates.imbalanced.share).all():
+            shares["Allelic\nimbalance"] = orders.estimates.imbalanced
     rows = []
-    for label, values in zip(shown.index, shown.to_dict("records"), strict=True):
-        gene, kind = events[label]
-        numbers = [values[name] for name in _Row._fields[2:]]
-        rows.append(_Row(gene, kind if kinds_differ else "", *numbers))
+    for event in shown:
+        gene, kind = orders.events[event]
+        rows.append(
+            _Row(
+                gene,
+                kind if kinds_differ else "",
+                _Interval(*(values[event] for values in orders.ranking[:3])),
+                phases[event],
+                int(patients[event]),
+                int(orders.ranking.groups[event]) + 1,
+                {name: _Interval(*(v[event] for v in own)) for name, own in shares.items()},
+            )
+        )
     return rows
 
 
-def _notes(orders: ObservedOrders, ranking: pd.DataFrame, shown: pd.DataFrame) -> list[str]:
+def _notes(orders: ObservedOrders, rows: list[_Row]) -> list[str]:
     sentences = []
-    if len(shown):
+    if rows:
         sentences.append(
-            "Dots are Bradley-Terry scores and lines their 95% intervals; 0 is the average event. "
-            "The scale gives order, not years. At the right: the patients in whom the event came "
-            "before or after another."
+            "Where a tumour shows an order, a dot gives how often that mutation comes before an "
+            "average one of the others. Lines are 95% intervals."
         )
-    if (shown["ordered_in"] < MIN_ORDERED).any():
-        sentences.append(f"With fewer than {MIN_ORDERED}, it is called neither early nor late.")
+        if len(rows[0].shares) > 1:
+            sentences.append(
+                "Allelic imbalance means that the mutated allele outnumbers the normal one, mostly "
+                "because that was lost."
+            )
     if orders.basis == "fractions":
         sentences.append("Two mutations that are both in all of a tumour's cells have no order.")
-    if shown["group"].nunique() > 1:
-        sentences.append("No patient joins the groups, so their scores do not compare.")
+    if len({row.group for row in rows}) > 1:
+        sentences.append("No patient joins the groups, so their places do not compare.")
     left_out = []
-    if len(shown) < len(ranking):
-        left_out.append(
-            f"Not drawn: {counted(len(ranking) - len(shown), 'event')} ordered in fewer patients."
-        )
-    unranked = np.flatnonzero(orders.ordered_in == 0)
-    if len(shown) and len(unranked):
+    if len(rows) < len(orders.ranked):
+        left_out.append(f"Not drawn: {counted(len(orders.ranked) - len(rows), 'rarer event')}.")
+    unranked = np.flatnonzero(orders.ranking.groups < 0)
+    if rows and len(unranked):
         commonest = unranked[np.argsort(-orders.present.sum(axis=0)[unranked], kind="stable")]
-        one_kind = len({kind for _, kind in orders.events}) == 1
-        names = [orders.events[n][0] if one_kind else orders.labels[n] for n in commonest]
+        names = [orders.names[event] for event in commonest]
         more = len(names) - _NAMED_WHEN_UNRANKED
         rest = f" and {more:,} more" if more > 0 else ""
         left_out.append(f"Never ordered: {', '.join(names[:_NAMED_WHEN_UNRANKED])}{rest}.")
-    return [note for note in (" ".join(sentences), " ".join(left_out), *orders.notes) if note]
+    notes = [" ".join(sentences), " ".join(left_out), *orders.notes, *wording.limits(orders)]
+    return [note for note in notes if note]
 
 
 def _estimate(left: float, middle: float, right: float, y: float, color: str) -> list[Shape]:
@@ -125,25 +131,46 @@ def _name(row: _Row, right: float, y: float) -> list[Text]:
     return [*texts, Text(right, y, gene, 11, anchor="end", italic=genes.is_gene(row.gene))]
 
 
+def _share(share: _Interval, right: float, y: float, *, with_track: bool) -> list[Shape]:
+    """Return a share as a number that ends at `right`, after its interval on a track of 0 to 1."""
+    if math.isnan(share.value):
+        return []
+    shapes: list[Shape] = [Text(right, y, percent(share.value), 10, MUTED, "end")]
+    if with_track:
+        start = right - 30 - _SHARE_TRACK
+        middle, low, high = (start + _SHARE_TRACK * value for value in share)
+        shapes += [
+            line((start, y), (start + _SHARE_TRACK, y), EMPTY, 5),
+            line((low, y), (high, y), FAINT, 5),
+            line((middle, y - 3.5), (middle, y + 3.5), INK, 1.3),
+        ]
+    return shapes
+
+
 def _body(rows: list[_Row], width: float) -> Scene:
     names_end = max(-text.x + text.width for row in rows for text in _name(row, 0, 0))
-    left = names_end + 10
-    right = max(width - _COUNT_WIDTH, left + _LEAST_TRACK)
-    earliest = math.ceil(max(row.high for row in rows) * 2) / 2
-    latest = math.floor(min(row.low for row in rows) * 2) / 2
-    earliest, latest = max(earliest, 0.5), min(latest, -0.5)
+    left, headings = names_end + 10, list(rows[0].shares)
+    with_tracks = width - left - _COUNT_WIDTH - len(headings) * _SHARE_WIDTH > 2 * _LEAST_TRACK
+    share_width = _SHARE_WIDTH if with_tracks else _NARROW_SHARE_WIDTH
+    right = max(width - _COUNT_WIDTH - len(headings) * share_width, left + _LEAST_TRACK)
+    ends = {name: right + share_width * (n + 1) for n, name in enumerate(headings)}
+    earliest = max(max(row.score.high for row in rows) + 0.1, 0.5)
+    latest = min(min(row.score.low for row in rows) - 0.1, -0.5)
 
     def x_of(score: float) -> float:
         return left + (earliest - score) / (earliest - latest) * (right - left)
 
-    scene = Scene(right + _COUNT_WIDTH)
+    scene = Scene(right + len(headings) * share_width + _COUNT_WIDTH)
+    y: float = _HEAD if headings else _HEAD - 12
     scene.add(
-        Text(left, 7, "← Earlier", 11, MUTED, bold=True),
-        Text(right, 7, "Later →", 11, MUTED, "end", bold=True),
-        Text(scene.width, 7, "Patients", 10, MUTED, "end"),
+        Text(left, y - 15, "← Earlier", 11, MUTED, bold=True),
+        Text(right, y - 15, "Later →", 11, MUTED, "end", bold=True),
+        Text(scene.width, y - 15, "Patients", 10, MUTED, "end"),
     )
+    for name, end in ends.items():
+        for number, words in enumerate(name.split("\n")):
+            scene.add(Text(end, y - 27 + 12 * number, words, 10, MUTED, "end"))
     groups = sorted({row.group for row in rows})
-    y: float = _HEAD
     for group in groups:
         if len(groups) > 1:
             scene.add(Text(left, y + _GROUP_GAP / 2, f"Group {group}", 10, MUTED, bold=True))
@@ -151,15 +178,15 @@ def _body(rows: list[_Row], width: float) -> Scene:
         members = [row for row in rows if row.group == group]
         scene.add(line((x_of(0), y), (x_of(0), y + _ROW * len(members) + 4), RULE, 1, (3, 3)))
         for row in members:
-            middle = y + _ROW / 2
+            middle, (score, low, high) = y + _ROW / 2, map(x_of, row.score)
             scene.add(
                 line((left, middle), (right, middle), EMPTY, 0.7),
                 *_name(row, names_end, middle),
-                *_estimate(
-                    x_of(row.high), x_of(row.score), x_of(row.low), middle, _COLORS[row.phase]
-                ),
-                Text(scene.width, middle, f"{row.ordered_in:,}", 10, MUTED, "end"),
+                *_estimate(high, score, low, middle, _COLORS[row.phase]),
+                Text(scene.width, middle, f"{row.patients:,}", 10, MUTED, "end"),
             )
+            for name, end in ends.items():
+                scene.add(*_share(row.shares[name], end, middle, with_track=with_tracks))
             y += _ROW
     scene.add(*_axis(x_of, earliest, latest, y + 4))
     scene.height = y + _AXIS
@@ -170,12 +197,13 @@ def _axis(x_of: Callable[[float], float], earliest: float, latest: float, y: flo
     left, right = x_of(earliest), x_of(latest)
     shapes: list[Shape] = [
         line((left, y), (right, y), RULE),
-        Text((left + right) / 2, y + 28, "Log odds of coming first", 11, MUTED, "middle"),
+        Text((left + right) / 2, y + 28, "How often it comes first", 11, MUTED, "middle"),
     ]
-    step = math.ceil(24 / (x_of(0) - x_of(1)))
-    for tick in range(math.ceil(latest), math.floor(earliest) + 1):
-        if tick % step == 0:
-            x = x_of(tick)
-            number = str(tick).replace("-", "\N{MINUS SIGN}")
-            shapes += [line((x, y), (x, y + 4), RULE), Text(x, y + 12, number, 10, MUTED, "middle")]
+    taken: list[float] = []
+    for share in _TICKS:
+        x = x_of(math.log(share / (1 - share)))
+        if left <= x <= right and all(abs(x - other) > 28 for other in taken):
+            taken.append(x)
+            label = Text(x, y + 12, percent(share), 10, MUTED, "middle")
+            shapes += [line((x, y), (x, y + 4), RULE), label]
     return shapes

@@ -11,7 +11,7 @@ from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._render.markup import block
 from tronco_nb._render.picture import Picture
-from tronco_nb._timing import timing_tables
+from tronco_nb._timing import timing_tables, wording
 from tronco_nb._timing.observed_orders import (
     MAX_EVENTS,
     ObservedOrders,
@@ -43,30 +43,39 @@ class Timing(Result, saved_as="Timing"):
             the rest the two tie, or lie on different branches.
         ``p_value``, ``decided``
             The two-sided sign test; and whether the pair passes it, also when corrected for all
-            pairs, with a lead of at least 15% of ``patients``.
+            pairs, with a lead too large for a slight bias to give.
+        ``reason``
+            Why the pair is decided, or why not.
         """
         return timing_tables.pair_table(self._orders)
 
     @property
     def ranking(self) -> pd.DataFrame:
-        """A row per event that some patient orders, from early to late.
+        """A row per event that can be compared with another, from early to late.
 
         ``score``, ``low``, ``high``
             The Bradley-Terry score and its 95% interval. Higher is earlier, and a difference of
-            two scores is the log odds that one event comes before the other. An interval
-            that rests on fewer than six patients is too narrow.
+            two scores is the log odds that one event comes before the other. From
+            fractions, an event of which they say little is placed by its frequency. From trees, an
+            interval that rests on fewer than six patients is too narrow.
         ``patients``, ``ordered_in``
             The patients with the event, and those in whom it came before or after another.
         ``group``
             Usually 1. Events that no chain of comparisons joins are in different groups, whose
             scores do not compare.
+        ``subclonal``, ``subclonal_low``, ``subclonal_high``
+            Only from fractions: the share of its mutations that are in under 70% of the cancer
+            cells, and a 95% interval.
+        ``imbalance``, ``imbalance_low``, ``imbalance_high``
+            Likewise, the share in which the mutated allele outnumbers the other, since that was
+            lost or this one gained. It is missing for cancer-cell fractions.
         """
         return timing_tables.ranking_table(self._orders)
 
     def plot(self, *, max_events: int = 40, title: str | None = None) -> Picture:
         """Draw the ranking as a timeline, with each event's interval.
 
-        Past `max_events`, those that the fewest patients order are left out.
+        Past `max_events`, the rarest are left out.
         """
         heading = self._title() if title is None else check_text("title", title)
         limit = check_int("max_events", max_events, 1, MAX_EVENTS)
@@ -79,13 +88,13 @@ class Timing(Result, saved_as="Timing"):
         return OrderValidation(fitted_of(model), self._orders)
 
     def _notes(self) -> Sequence[Note]:
-        return self._orders.notes
+        return [*self._orders.notes, *wording.limits(self._orders)]
 
     def _text(self) -> str:
         return lines(
-            f"{self._title()}: {timing_tables.summary(self._orders)}",
-            timing_tables.headline(self._orders),
-            table_text(self.ranking.round(2), index=True),
+            f"{self._title()}: {wording.summary(self._orders)}",
+            wording.headline(self._orders),
+            table_text(self.ranking.filter(regex="^(?!.+_(low|high))").round(2), index=True),
         )
 
     def _html(self) -> str:
@@ -99,7 +108,7 @@ class Timing(Result, saved_as="Timing"):
             "Pairs": html_table(self.pairs),
             "Settings": settings_table({"source": orders.basis}),
         }
-        return Report(self._title(), timing_tables.summary(orders), sections, orders.notes)
+        return Report(self._title(), wording.summary(orders), sections, self.notes)
 
     def _encode(self) -> Saved:
         return encode_orders(self._orders)

@@ -12,10 +12,11 @@ from tronco_nb._clones.tree_result import ClonalTree
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.patients import repeated_patients
-from tronco_nb._evidence.within_tumours import event_wins
+from tronco_nb._evidence.within_tumours import compare_events
 from tronco_nb._inference.clocks import WHERE_FRACTIONS_COME_FROM
 from tronco_nb._io.text.source import Source
 from tronco_nb._render.numbers import counted
+from tronco_nb._timing.estimates import estimates_of
 from tronco_nb._timing.observed_orders import (
     MAX_EVENTS,
     Event,
@@ -34,8 +35,14 @@ def timing(
     *,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    purity: str | None = None,
 ) -> Timing:
     """Count which of each two events came first within tumours, and rank them from early to late.
+
+    Returns a `Timing`. From allele fractions it estimates each tumour's purity, and how often each
+    gene loses or gains an allele. Two mutations are ordered only where neither explains the gap
+    between them. Genes that the cohort has dropped still count in that, so the counts for a pair do
+    not depend on the selection. Cancer-cell fractions are used as they are.
 
     Parameters
     ----------
@@ -51,6 +58,9 @@ def timing(
         orders on which they all agree count.
     sheet
         The sheet of a workbook.
+    purity
+        The annotation that gives each sample's share of cancer cells, if it is not under a usual
+        heading such as ``purity``. It is taken as a rough guide, and none is needed.
 
     Examples
     --------
@@ -66,18 +76,20 @@ def timing(
         raise TroncoError("columns and sheet apply only to a table of mutation trees.")
     if not isinstance(columns, Mapping | None):
         raise TroncoError("columns must be a dict, such as {'gene': 'Symbol'}.")
+    if purity is not None and not isinstance(source, Cohort):
+        raise TroncoError("purity names an annotation, and so applies only to a cohort.")
     with keeping_notes() as notes:
         if is_table:
             title = source.attrs.get("title", "") if isinstance(source, pd.DataFrame) else ""
             orders = from_trees(read_trees(source, columns or {}, sheet), str(title))
         elif isinstance(source, Cohort):
-            orders = _from_fractions(table_of(source))
+            orders = _from_fractions(table_of(source), purity)
         else:
             orders = from_trees(_patient_trees(source), "")
     return Timing(replace(orders, notes=tuple(notes)))
 
 
-def _from_fractions(table: EventTable) -> ObservedOrders:
+def _from_fractions(table: EventTable, purity: str | None) -> ObservedOrders:
     if len(table.events) > MAX_EVENTS:
         raise TroncoError(
             f"A timing may have {MAX_EVENTS:,} events, not {len(table.events):,}. "
@@ -85,10 +97,9 @@ def _from_fractions(table: EventTable) -> ObservedOrders:
         )
     if len(table.events) < 2:
         raise TroncoError("A timing needs at least two events, but the cohort has one.")
-    table = table.take_samples(np.argsort(np.array(table.sample_names)).tolist())
     columns = table.in_standard_order()
-    wins = event_wins(table, [table.labels[column] for column in columns])
-    if wins is None:
+    found = compare_events(table, [table.labels[column] for column in columns], purity)
+    if found is None:
         raise TroncoError(
             "A cohort's timing needs allele or cancer-cell fractions, and these events have none. "
             f"{WHERE_FRACTIONS_COME_FROM}"
@@ -101,8 +112,10 @@ def _from_fractions(table: EventTable) -> ObservedOrders:
             NoteKind.CAUTION,
         )
     events = tuple(table.events[column] for column in columns)
-    names = tuple(table.sample_names)
-    return ObservedOrders(table.title, "fractions", names, events, table.matrix[:, columns], wins)
+    rows = np.argsort(np.array(table.sample_names))
+    names, present = tuple(table.sample_names[row] for row in rows), table.matrix[rows][:, columns]
+    wins, estimates = found.wins.in_order(rows), estimates_of(found, table.counts[columns])
+    return ObservedOrders(table.title, "fractions", names, events, present, wins, (), estimates)
 
 
 def _patient_trees(source: Any) -> dict[str, PatientTree]:

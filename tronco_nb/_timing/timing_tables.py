@@ -1,15 +1,15 @@
-"""A timing as tables and in words."""
+"""A timing as tables."""
 
 import numpy as np
 import pandas as pd
 
-from tronco_nb._render.numbers import counted
 from tronco_nb._timing.observed_orders import ObservedOrders
+from tronco_nb._timing.wording import reasons
 
 
 def pair_table(orders: ObservedOrders) -> pd.DataFrame:
     """Return the table of `Timing.pairs`."""
-    (first, compared), (before, p_values) = orders.counts, orders.decisions
+    (first, compared, _), (before, p_values, _) = orders.counts, orders.decisions
     leads = (first > first.T) | np.triu(first == first.T, 1)
     a, b = np.nonzero(leads & (compared > 0))
     order = np.lexsort((-compared[a, b], -first[a, b], p_values[a, b], ~before[a, b]))
@@ -23,6 +23,7 @@ def pair_table(orders: ObservedOrders) -> pd.DataFrame:
             "target_first": first[b, a],
             "p_value": p_values[a, b],
             "decided": before[a, b],
+            "reason": pd.Series(reasons(orders, a, b), dtype=str),
         }
     )
 
@@ -30,35 +31,16 @@ def pair_table(orders: ObservedOrders) -> pd.DataFrame:
 def ranking_table(orders: ObservedOrders) -> pd.DataFrame:
     """Return the table of `Timing.ranking`."""
     scores, low, high, groups = orders.ranking
-    table = pd.DataFrame(
-        {
-            "score": scores,
-            "low": low,
-            "high": high,
-            "patients": orders.present.sum(axis=0),
-            "ordered_in": orders.ordered_in,
-            "group": groups + 1,
-        },
-        pd.Index(orders.labels, name="event"),
-    )
-    order = np.lexsort((-scores.round(7), groups))
-    return table.iloc[order[groups[order] >= 0]]
-
-
-def summary(orders: ObservedOrders) -> str:
-    """Return the source and its size, in one line."""
-    basis = "From fractions" if orders.basis == "fractions" else "From mutation trees"
-    sizes = counted(len(orders.patients), "patient"), counted(len(orders.events), "event")
-    return " · ".join([basis, *sizes])
-
-
-def headline(orders: ObservedOrders) -> str:
-    """Return the one sentence that says how much the patients settle."""
-    first, decided = orders.counts.first, int(orders.decisions.before.sum())
-    ordered = int(np.count_nonzero(first + first.T)) // 2
-    if ordered == 0:
-        return "In no patient does one event clearly come before another."
-    start = f"Of the {counted(ordered, 'pair')} that some patient orders"
-    if decided == 0:
-        return f"{start}, none is decided: read the ranking as a hint."
-    return f"{start}, {decided:,} {'is' if decided == 1 else 'are'} decided."
+    columns = {
+        "score": scores,
+        "low": low,
+        "high": high,
+        "patients": orders.present.sum(axis=0),
+        "ordered_in": orders.ordered_in,
+        "group": groups + 1,
+    }
+    if orders.estimates is not None:
+        shares = {"subclonal": orders.estimates.subclonal, "imbalance": orders.estimates.imbalanced}
+        for name, own in shares.items():
+            columns |= {name: own.share, f"{name}_low": own.low, f"{name}_high": own.high}
+    return pd.DataFrame(columns, pd.Index(orders.labels, name="event")).iloc[orders.ranked]

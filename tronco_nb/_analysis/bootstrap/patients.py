@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tronco_nb._cohort.hypotheses.lifting import Nodes
-from tronco_nb._evidence.within_tumours import node_wins
 from tronco_nb._inference.clocks import uses_clonality
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._stats.counts import distinct_rows, name_free_order
@@ -24,7 +23,7 @@ class Patients:
     @classmethod
     def of(cls, fitted: Fitted) -> "Patients":
         nodes = fitted.nodes
-        wins = node_wins(fitted.table, nodes) if uses_clonality(fitted.settings) else None
+        wins = fitted.wins if uses_clonality(fitted.settings) else None
         if wins is None:
             return cls(nodes.over(nodes.matrix[np.repeat(*distinct_rows(nodes.matrix))]), None)
         rows = np.lexsort([_fingerprints(wins), *nodes.matrix.T[::-1]])

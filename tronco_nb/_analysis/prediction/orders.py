@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import combinations, product
 from typing import Any
 
@@ -17,6 +17,7 @@ from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._stats.hazards.histories import likeliest_orders
 from tronco_nb._stats.hazards.lattice import TooManyStatesError
+from tronco_nb._stats.precedence import decide
 from tronco_nb._utils.errors import TroncoError, listing, suggestion
 from tronco_nb._utils.notes import NoteKind, warn
 from tronco_nb._utils.options import check_int, check_mapping, check_names
@@ -34,6 +35,7 @@ def next_events(
 
     ``probability`` is the chance of being the very next among the model's events. It describes the
     cohort, and is no forecast for a patient. Events that took no part in the model are left out.
+    A warning names any step that goes against a pair that the cohort's fractions decide.
 
     An `mhn` model answers from its own rates. ``conditional`` is then the chance that the event
     would come before the tumour is sampled, were nothing else to change, and ``parents`` are the
@@ -68,6 +70,8 @@ def next_events(
         parents = tuple(labels[parent] for parent in rates.parents(event, present))
         rows.append((labels[event], share, rates.conditional(event, present), parents))
     rates.warn_of(product(present, shares))
+    likeliest = sorted(shares, key=lambda event: -shares[event])
+    _warn_of_backward_steps(fitted, [(had, new) for new in likeliest for had in sorted(present)])
     table = pd.DataFrame(rows, columns=["event", "probability", "conditional", "parents"])
     return table.sort_values(["probability", "event"], ascending=[False, True]).set_index("event")
 
@@ -84,7 +88,7 @@ def likely_orders(
 
     ``order`` holds the events, and ``probability`` the chance of just that beginning, among tumours
     followed until they have so many events or can gain no more. The assumptions are those of
-    `next_events`.
+    `next_events`, as is the warning where an order goes against the tumours' own.
 
     Given a `genotype` or a `patient`, as for `next_events`, an `mhn` model returns the likeliest
     histories of that tumour instead. Each is an order of all its events, whatever `length` is,
@@ -103,10 +107,33 @@ def likely_orders(
     else:
         present = _present(fitted, () if genotype is None else genotype, patient)
         orders = _histories(fitted, present, top)
+    steps = [step for order, _ in orders for step in combinations(order, 2)]
+    _warn_of_backward_steps(fitted, steps)
     rows = [(tuple(fitted.nodes.labels[e] for e in order), share) for order, share in orders]
     return pd.DataFrame(
         rows, pd.RangeIndex(1, len(rows) + 1, name="rank"), ["order", "probability"]
     )
+
+
+def _warn_of_backward_steps(fitted: Fitted, steps: Iterable[tuple[int, int]]) -> None:
+    """Warn of the steps from one event to another that the cohort's tumours show the other way."""
+    if fitted.wins is None:
+        return
+    counts, labels = fitted.wins.counts(), fitted.nodes.labels
+    before = decide(counts).before
+    backward = [
+        f"{labels[b]} comes before {labels[a]} ({counts.first[b, a]:,} patients to "
+        f"{counts.first[a, b]:,})"
+        for a, b in dict.fromkeys(steps)
+        if before[b, a]
+    ]
+    if backward:
+        more = f"; and {len(backward) - 3:,} more" if len(backward) > 3 else ""
+        warn(
+            "Some of these predictions go against the order that is decided within tumours, where "
+            f"{'; '.join(backward[:3])}{more}. Trust that order over the model's.",
+            NoteKind.CAUTION,
+        )
 
 
 def _histories(fitted: Fitted, present: Genotype, top: int) -> Orders:

@@ -9,9 +9,8 @@ from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.hypotheses.lifting import Nodes
 from tronco_nb._evidence.adjustment import Adjustment, adjustment_for
 from tronco_nb._evidence.lesions import shared_lesion, unplaced_genes
-from tronco_nb._evidence.within_tumours import node_wins
 from tronco_nb._stats.links import assess_links
-from tronco_nb._stats.precedence import decide, order_verdicts
+from tronco_nb._stats.precedence import Wins, decide, order_verdicts
 from tronco_nb._utils.arrays import Counts, Index, Matrix
 
 Pair = tuple[str, str]
@@ -42,6 +41,8 @@ class Evidence(NamedTuple):
     has_fractions: bool
     unplaced: tuple[str, ...] = ()
     """The genes on no known arm, whose supported links could not be checked for one lesion."""
+    ignores_purity: bool = False
+    """Whether the orders were saved by a release that did not allow for purity."""
 
     @property
     def allowed_for(self) -> tuple[str, ...]:
@@ -54,6 +55,7 @@ def assess(
     joint: Counts,
     edges: Matrix,
     *,
+    wins: Wins | None,
     usable: Matrix,
     annotations: Sequence[str] = (),
     signs: Index | None = None,
@@ -73,7 +75,6 @@ def assess(
         signs=own_signs,
         covariates=adjustment.covariates,
     )
-    wins = node_wins(table, nodes)
     first = compared = np.zeros_like(joint)
     before = np.zeros_like(edges)
     if wins is not None:
@@ -105,7 +106,8 @@ def assess(
             compared=int(compared[a, b]),
             sign=sign,
         )
-    return Evidence(judged, adjustment, wins is not None, tuple(sorted(unplaced)))
+    is_old = wins is not None and wins.doubts is None
+    return Evidence(judged, adjustment, wins is not None, tuple(sorted(unplaced)), is_old)
 
 
 def _columns(table: EventTable, nodes: Nodes, node: int) -> list[int]:

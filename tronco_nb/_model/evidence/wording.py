@@ -95,6 +95,11 @@ def limits(evidence: Evidence) -> list[str]:
             f"One lesion could not be ruled out for {listing(evidence.unplaced)}: "
             "the chromosome arm is unknown."
         )
+    if evidence.ignores_purity:
+        sentences.append(
+            "These orders were saved by an earlier release, which could take a lost allele for an "
+            "early mutation. Infer the model again to allow for that."
+        )
     if not evidence.has_fractions:
         sentences.append("Order could not be checked: the data has no allele fractions.")
     return sentences

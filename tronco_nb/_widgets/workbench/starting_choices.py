@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tronco_nb._cohort.cohort import Cohort, table_of
-from tronco_nb._evidence.within_tumours import event_wins
+from tronco_nb._evidence.within_tumours import compare_events
 from tronco_nb._model.method import MAX_NODES
 from tronco_nb._stats.precedence import decide
 from tronco_nb._utils.errors import TroncoError
@@ -38,8 +38,8 @@ def decided_pairs(cohort: Cohort | None) -> int | None:
     if cohort is None or cohort.shape[1] > MAX_NODES:
         return None
     table = table_of(cohort)
-    wins = event_wins(table, sorted(table.labels))
-    return None if wins is None else int(decide(wins.counts()).before.sum())
+    found = compare_events(table, sorted(table.labels))
+    return None if found is None else int(decide(found.wins.counts()).before.sum())
 
 
 def carried_over(selection: Mapping[str, Any], cohort: Cohort) -> tuple[dict[str, Any], list[str]]:
