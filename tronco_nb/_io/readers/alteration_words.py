@@ -54,6 +54,13 @@ _UNALTERED = {
     *("wt", "wildtype", "wild", "noalteration", "noalterations", "notaltered", "unaltered"),
     *("none", "nomutation", "notmutated", "unmutated", "nonmutated", "normal", "neutral"),
     *("diploid", "diploidrec", "neg", "negative", "absent", "notdetected", "nonmutant", "n"),
+    *("baseline", "copyneutral", "copynumberneutral", "nochange", "unchanged", "balanced"),
+    *("intact", "retained", "reference", "nocna", "nocnv", "noloh", "notamplified", "nonamplified"),
+    *("notdeleted", "noamplification", "nodeletion", "nofusion", "nomutationdetected", "novariant"),
+}
+_UNDECIDED = {
+    *("nd", "unknown", "unk", "notavailable", "unavailable", "missing", "nodata", "nocall"),
+    *("notapplicable", "notreported", "undetermined"),
 }
 _PROTEIN_CHANGE = re.compile(
     r"(p\.)?([A-Z*]|[A-Z][a-z]{2})\d+([A-Z*=?]|[A-Z][a-z]{2}|(_|del|ins|dup|[A-Za-z*]*fs|[A-Z]?ext)\S*)"
@@ -126,7 +133,7 @@ def is_protein_change(cell: str) -> bool:
 
 def is_undecided(cell: str) -> bool:
     """Return whether a cell is a word for a gap, such as ND: not done, or not detected."""
-    return key(cell) in ("nd", "unknown", "unk", "notavailable", "missing")
+    return key(cell) in _UNDECIDED
 
 
 def is_vague(cell: str) -> bool:

@@ -2,25 +2,38 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 from tronco_nb._io.readers import alteration_words as words
 from tronco_nb._io.readers import wide
+from tronco_nb._io.readers.cells.recognition import bare_format, cells_format, may_hold_cells
 from tronco_nb._io.readers.clinical import is_clinical_heading
+from tronco_nb._io.readers.gistic import counts_copies
 from tronco_nb._io.readers.portal_oncoprint import oncoprint_header
+from tronco_nb._io.readers.side_columns import (
+    descriptive_columns,
+    descriptive_rows,
+    gene_columns,
+    is_outcome,
+    top_rows,
+)
 from tronco_nb._io.readers.table_side import gene_share
 from tronco_nb._io.readers.variants.recognition import has_rows, rows_format
 from tronco_nb._io.readers.variants.structural import has_gene_pairs
 from tronco_nb._io.readers.variants.vcf import is_vcf
-from tronco_nb._io.readers.word_table import descriptive_rows
 from tronco_nb._io.text import grid
 from tronco_nb._io.text.headings import GENE_HEADINGS, GENE_IDENTIFIERS, key
-from tronco_nb._io.text.source import Source
+from tronco_nb._io.text.notes import collecting_remarks
+from tronco_nb._io.text.source import Source, rewinding
 from tronco_nb._io.text.table import Table, open_table
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import collecting_warnings
+
+MOSTLY_CLINICAL = "mostly clinical"
+"""Stands for a format: a few genes among clinical columns, which are events only if read alone."""
 
 _CELLS_LOOKED_AT = 2_000_000
 _WIDEST_LIST = 1000
@@ -32,19 +45,51 @@ _CALLS = {-2, -1.5, -1, 0, 1, 2}
 
 def table_format(source: Source, options: Mapping[str, Any]) -> str:
     """Return the name of a table's format. Options such as `threshold` help to tell it."""
-    # The reader will give the same warnings.
-    with (
-        collecting_warnings(),
-        open_table(
-            source, encoding=options.get("encoding"), sheet=options.get("sheet"), prefer=has_rows
-        ) as table,
-    ):
+
+    @contextmanager
+    def opened() -> Iterator[Table]:
+        encoding, sheet = options.get("encoding"), options.get("sheet")
+        with (
+            collecting_warnings(),  # the reader will give the same
+            collecting_remarks(),
+            rewinding(source),
+            open_table(source, encoding=encoding, sheet=sheet, prefer=has_rows) as table,
+        ):
+            yield table
+
+    with opened() as table:
         if is_vcf(table):
             return "variants"
         _refuse_other_tables(table)
         if oncoprint_header(table) is not None:
             return "oncoprint"
-        return rows_format(table, options) or _wide_format(table, options)
+        if found := bare_format(table, source, options):
+            return found
+        if not may_hold_cells(table, options):
+            return _other_format(table, options)
+        if found := cells_format(table, options):
+            return found
+    with opened() as table:
+        return _other_format(table, options)
+
+
+def _other_format(table: Table, options: Mapping[str, Any]) -> str:
+    if options.get("ploidy") is not None or _is_one_samples_copies(table):
+        return "copy_number"
+    if found := rows_format(table, options):
+        return found
+    found = _wide_format(table, options)
+    return MOSTLY_CLINICAL if found == "clinical" and _has_genes(table) else found
+
+
+def _is_one_samples_copies(table: Table) -> bool:
+    return _has_headings(table, ["geneid"], ["copynumber"], ["mincopynumber"])
+
+
+def _has_genes(table: Table) -> bool:
+    """Return whether a table has the calls of several genes, whatever else it has."""
+    layout = wide.layout_of(table)
+    return not layout.from_portal and len(gene_columns(table, layout)) > 1
 
 
 def _refuse_other_tables(table: Table) -> None:
@@ -105,7 +150,8 @@ def _wide_format(table: Table, options: Mapping[str, Any]) -> str:
     if all(table.width(cells) < 2 for _, cells in table.head):
         raise TroncoError(
             f"{table.name} has one column ({listing((cells[0] for _, cells in table.head), 2)}), "
-            "so it holds no alterations. A list of all samples serves as roster= for mutations."
+            "so it holds no alterations. A list of all samples serves as roster= for mutations, "
+            "and a list of genes as row_names= for a table of bare values."
         )
     try:
         layout = wide.layout_of(table)
@@ -136,6 +182,8 @@ def _wide_format(table: Table, options: Mapping[str, Any]) -> str:
         _has_clinical_columns(table, layout, columns) or _has_clinical_rows(table, layout, columns)
     ):
         return "words"  # whose reader makes annotations of them
+    if _MATRIX_OPTIONS.isdisjoint(options) and counts_copies(cells):
+        return "copy_number"
     if layout.corner == "symbol" and max(numbers, default=0) > 1 and numbers <= set(range(6)):
         return "mutex"
     identifiers = GENE_IDENTIFIERS.intersection(map(key, layout.headings))
@@ -150,12 +198,22 @@ def _has_clinical_columns(table: Table, layout: wide.Layout, columns: list[int])
         return False
     genes = [n for n in columns if gene_share([layout.headings[n]])]
     others = [n for n in columns if n not in genes and ":" not in layout.headings[n]]
-    if 2 * len(genes) < len(columns):
+    are_most = 2 * len(genes) >= len(columns)
+    if not are_most and len(genes) < 2:
         return False
-    if not any(is_clinical_heading(layout.headings[n]) for n in others):
+    describing = set(descriptive_columns(table, layout)).intersection(others)
+    if not any(
+        _is_unlike_calls(table, layout, n) or (are_most and is_outcome(layout.headings[n]))
+        for n in describing
+    ):
         return False
-    rows = [cells for _, cells in table.head[layout.header + 1 :]]
-    return _numbers_are_0_or_1(table, rows, genes)
+    return _numbers_are_0_or_1(table, top_rows(table, layout), genes)
+
+
+def _is_unlike_calls(table: Table, layout: wide.Layout, column: int) -> bool:
+    """Return whether most of a column is neither 0 nor 1, so that no slip explains it."""
+    rows = [cells for _, cells in table.head[layout.header + 1 :] if column < len(cells)]
+    return 2 * sum(grid.number_of(cells[column]) in (0, 1) for cells in rows) < len(rows)
 
 
 def _has_clinical_rows(table: Table, layout: wide.Layout, columns: list[int]) -> bool:

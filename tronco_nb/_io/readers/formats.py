@@ -1,16 +1,17 @@
 """The formats that `tn.read` and the Workbench know: how each is told, and how it is read."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
 from tronco_nb._cohort.cohort import Cohort, table_of
-from tronco_nb._io.readers import gistic, r_objects, wide
+from tronco_nb._io.readers import gistic, r_objects
 from tronco_nb._io.readers.cbioportal.folder import is_study, read_cbioportal
-from tronco_nb._io.readers.clinical import read_clinical
-from tronco_nb._io.readers.detection import table_format
+from tronco_nb._io.readers.cells.reader import read_cells, read_counts
+from tronco_nb._io.readers.clinical import clinical_table, read_clinical
+from tronco_nb._io.readers.detection import MOSTLY_CLINICAL, table_format
 from tronco_nb._io.readers.maf import read_long, read_maf
 from tronco_nb._io.readers.matrix import read_matrix
 from tronco_nb._io.readers.mutex_input import read_mutex_input
@@ -20,11 +21,10 @@ from tronco_nb._io.readers.variants.structural import read_structural
 from tronco_nb._io.readers.word_table import read_words
 from tronco_nb._io.saved import saved_cohort  # noqa: F401 (it registers cohorts for loading)
 from tronco_nb._io.saved.saved_file import decode, looks_saved, read_saved
-from tronco_nb._io.text import grid
 from tronco_nb._io.text.source import Source, name_of, rereadable, rewinding, unpacked
 from tronco_nb._io.text.table import open_table
 from tronco_nb._utils.errors import TroncoError
-from tronco_nb._utils.options import check_flag, keyword_defaults
+from tronco_nb._utils.options import keyword_defaults
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,8 @@ FORMATS = {
     ),
     "copy_number": Format("copy number", gistic.read_gistic),
     "matrix": Format("table of numbers", read_matrix),
+    "cells": Format("genotypes or reads of variants", read_cells),
+    "read_counts": Format("variant reads and total reads", read_counts, takes_several=True),
     "words": Format("table of words", read_words),
     "long": Format("long table", read_long, lists_hits=True),
     "oncoprint": Format("cBioPortal oncoprint", read_oncoprint),
@@ -83,6 +85,8 @@ class Input:
     from_r: bool = False
     own: Mapping[str, Any] = field(default_factory=dict)
     """The options that were given for this source alone."""
+    mostly_clinical: bool = False
+    """Whether it has a few genes among clinical columns, and is clinical beside other files."""
 
     @property
     def options(self) -> list[str]:
@@ -112,8 +116,10 @@ def identify(source: Any, options: Mapping[str, Any], format: str | None = None)
             if not isinstance(found.value, pd.DataFrame) or format == "tronco":
                 return Input(found, name, "tronco", from_r=True)
             source, from_r = found.value, True
-    with rewinding(source):
-        return Input(source, name, format or table_format(source, options), from_r)
+    format = format or table_format(source, options)
+    if format == MOSTLY_CLINICAL:
+        return Input(source, name, "words", from_r, mostly_clinical=True)
+    return Input(source, name, format, from_r)
 
 
 def read_part(inputs: Sequence[Input], options: Mapping[str, Any], *, joined: bool = False) -> Part:
@@ -126,20 +132,15 @@ def read_part(inputs: Sequence[Input], options: Mapping[str, Any], *, joined: bo
     own = {name: value for name, value in given.items() if name in format.options}
     name = first.name if len(inputs) == 1 else f"{len(inputs):,} files"
     source: Any = first.source if len(inputs) == 1 else [each.source for each in inputs]
-    read = _read_every_gene if joined and first.format == "copy_number" else format.read
-    value = read(source, **own)
+    if joined and first.mostly_clinical:
+        with open_table(source, encoding=own.get("encoding"), sheet=own.get("sheet")) as table:
+            described = clinical_table(table, own.get("name_column"))
+        return Part(name, "clinical", described, inputs=(replace(first, format="clinical"),))
+    if joined and first.format == "copy_number":
+        value: Cohort | pd.DataFrame = gistic.read_copy_number(source, every_gene=True, **own)
+    else:
+        value = format.read(source, **own)
     if isinstance(value, pd.DataFrame):
         return Part(name, first.format, value, inputs=tuple(inputs))
     has_roster = own.get("roster") is not None
     return Part(name, first.format, table_of(value), format.lists_hits, has_roster, tuple(inputs))
-
-
-def _read_every_gene(source: Source, **options: Any) -> Cohort:
-    """Read copy number with an empty event for each unaltered gene, to show it was measured."""
-    low_level = check_flag("low_level", options.get("low_level", False))
-    policy = grid.check_policy(options.get("missing"))
-    with open_table(source, encoding=options.get("encoding"), sheet=options.get("sheet")) as table:
-        calls = gistic.read_calls(table, wide.check_rows(options.get("rows")))
-    return Cohort(
-        gistic.altered_table(table.name, calls, low_level=low_level, policy=policy, every_gene=True)
-    )

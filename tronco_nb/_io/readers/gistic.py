@@ -1,6 +1,8 @@
 """Copy number as GISTIC calls it, from -2 to 2: a table either way round, or a row per call."""
 
 import math
+from collections import Counter
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -18,10 +20,24 @@ from tronco_nb._io.text.table import Table, check_cells, check_genes, open_table
 from tronco_nb._utils.arrays import Matrix
 from tronco_nb._utils.errors import TroncoError, listing, refuse_repeats
 from tronco_nb._utils.notes import warn
-from tronco_nb._utils.options import check_flag
+from tronco_nb._utils.options import check_flag, check_number
 
 _KINDS = {2: "Amplification", -2: "Deep deletion", 1: "Gain", -1: "Shallow deletion"}
 _GENE_COLUMNS = GENE_IDENTIFIERS | {"hugosymbol", "genesymbol"}
+_COPIES = (
+    "If the table counts copies, pass ploidy=2: then 0 copies are a deep deletion, and 5 or more "
+    "an amplification."
+)
+_OF_A_GENE = {
+    "chr",
+    "chrom",
+    "chromosome",
+    "start",
+    "end",
+    "strand",
+    "mincopynumber",
+    "maxcopynumber",
+}
 _RIGHT_FILE = "Use GISTIC's all_thresholded.by_genes.txt."
 
 
@@ -31,6 +47,7 @@ def read_gistic(
     low_level: bool = False,
     missing: grid.Policy | None = None,
     rows: Literal["samples", "genes"] | None = None,
+    ploidy: float | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Cohort:
@@ -44,27 +61,78 @@ def read_gistic(
     ----------
     low_level
         Also read 1 as a ``Gain`` and -1 as a ``Shallow deletion``.
+    ploidy
+        For a table that counts copies: the normal number, usually 2. No copy is then a deep
+        deletion, and more than twice the ploidy an amplification. A gap is not measured.
     missing, rows, sheet, encoding
         As for `read_matrix`.
     """
-    low_level, policy = check_flag("low_level", low_level), grid.check_policy(missing)
-    with open_table(source, encoding=encoding, sheet=sheet) as table:
-        calls = read_calls(table, wide.check_rows(rows))
-    return Cohort(altered_table(table.name, calls, low_level=low_level, policy=policy))
-
-
-def altered_table(
-    name: str, calls: grid.Grid, *, low_level: bool, policy: str | None, every_gene: bool = False
-) -> EventTable:
-    """Return what `copy_number_table` does, but refuse calls that hold no event."""
-    whole = copy_number_table(
-        name, calls, low_level=low_level, policy=policy, every_gene=every_gene
+    return read_copy_number(
+        source,
+        low_level=low_level,
+        missing=missing,
+        rows=rows,
+        ploidy=ploidy,
+        sheet=sheet,
+        encoding=encoding,
     )
-    if whole is None:
-        advice = "" if low_level else " low_level=True reads 1 and -1 too."
-        advice += " If it is no copy number, and -1 means missing, pass missing_code=-1 to tn.read."
-        raise TroncoError(f"{name} holds no call of 2 or -2.{advice}")
-    return whole
+
+
+def read_copy_number(
+    source: Source,
+    *,
+    every_gene: bool = False,
+    low_level: bool = False,
+    missing: grid.Policy | None = None,
+    rows: str | None = None,
+    ploidy: float | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Cohort:
+    """Return what `read_gistic` does. `every_gene` is as for `copy_number_table`."""
+    low_level, policy = check_flag("low_level", low_level), grid.check_policy(missing)
+    if ploidy is not None:
+        ploidy, policy = check_number("ploidy", ploidy, 1, 16), policy or "keep"
+    with open_table(source, encoding=encoding, sheet=sheet) as table:
+        calls = read_calls(table, wide.check_rows(rows), ploidy)
+    is_mostly_two = 2 * (calls.codes == 4).sum() > calls.codes.size >= 10
+    if ploidy is None and is_mostly_two and not (calls.codes < 2).any():
+        warn(f"Most values of {table.name} are 2, which was read as an amplification. {_COPIES}")
+    whole = copy_number_table(
+        table.name, calls, low_level=low_level, policy=policy, every_gene=every_gene
+    )
+    if whole is not None:
+        return Cohort(whole)
+    message = f"{table.name} holds no amplification and no deep deletion."
+    if not low_level and np.isin(calls.codes, (1, 3)).any():
+        message += " If it is copy number, low_level=True reads its gains and shallow deletions."
+    if ploidy is None and (calls.codes == 1).any():
+        message += " If it holds mutations, and -1 means missing, pass format='cells' to tn.read."
+    raise TroncoError(message)
+
+
+def counts_copies(cells: Counter[str]) -> bool:
+    """Return whether values count copies: none is negative, and most are near the normal 2."""
+    numbers: Counter[float | None] = Counter()
+    for text, count in cells.items():
+        numbers[grid.number_of(text)] += count
+    if len(numbers) < 2 or any(number is None or number < 0 or number % 1 for number in numbers):
+        return False
+    is_usual = 2 * (numbers[2] + numbers[3] + numbers[4]) > numbers.total() > 3
+    return is_usual and not numbers.keys() <= {0, 1, 2}
+
+
+def _code_of_copies(ploidy: float, cell: Any) -> int:
+    """Return what `code_of` does, for a number of copies."""
+    number = grid.number_of(cell)
+    if number is None or math.isnan(number):
+        return code_of(cell)
+    if number < 0:
+        raise grid.BadCell(cell, "That is no number of copies. For calls, leave out ploidy=.")
+    copies, normal = round(number), round(ploidy)
+    if copies == 0 or copies > 2 * ploidy:
+        return 4 if copies else 0
+    return 2 + (copies > normal) - (copies < normal)
 
 
 def code_of(cell: Any) -> int:
@@ -77,13 +145,17 @@ def code_of(cell: Any) -> int:
     if number == -1.5:  # how cBioPortal's MSK studies write a deep deletion of part of a gene
         number = -2
     if number not in (-2, -1, 0, 1, 2):
-        raise grid.BadCell(cell, f"Calls must be whole numbers from -2 to 2. {_RIGHT_FILE}")
+        advice = ""
+        if number is not None:
+            advice = _COPIES if number > 2 and number % 1 == 0 else _RIGHT_FILE
+        raise grid.BadCell(cell, f"Calls must be whole numbers from -2 to 2. {advice}".strip())
     return int(number) + 2
 
 
-def read_calls(table: Table, rows: str | None = None) -> grid.Grid:
+def read_calls(table: Table, rows: str | None = None, ploidy: float | None = None) -> grid.Grid:
     """Return a table's calls as genes by samples, in the codes of `code_of`."""
-    listed = listed_numbers(table, grid.Coder(code_of), unaltered=2)
+    coder = grid.Coder(code_of if ploidy is None else partial(_code_of_copies, ploidy))
+    listed = listed_numbers(table, coder, unaltered=2)
     if listed is not None:
         return listed.transposed()
     header = table.find_header(lambda keys: len(keys) > 1 and bool(keys & _GENE_COLUMNS))
@@ -96,8 +168,11 @@ def read_calls(table: Table, rows: str | None = None) -> grid.Grid:
     if "studyid" in keys or set(keys[:2]) & SAMPLE_HEADINGS:
         layout = wide.layout_of(table)
     else:
+        # The GDC has a file for each sample.
+        sample = table.name.partition(".tsv")[0].removesuffix(".txt").removesuffix(".csv")
+        headings = [sample if key(each) == "copynumber" else each for each in headings]
         layout = _layout_of_genes(table, header, headings)
-    found = wide.read_wide(table, layout, grid.Coder(code_of), rows, usual_rows="genes")
+    found = wide.read_wide(table, layout, coder, rows, usual_rows="genes")
     calls = found.grid.transposed()
     refuse_repeats(f"samples in {table.name}", calls.columns, "Keep one of each.")
     if layout.from_portal:  # its older downloads have NA where the newer have NP
@@ -120,6 +195,7 @@ def _layout_of_genes(table: Table, header: int, headings: list[str]) -> wide.Lay
     # A gene with no symbol goes by its number.
     spare = next((n for n in leading if keys[n] in GENE_IDENTIFIERS - {"cytoband"}), None)
     skip = {*leading, 0} if grid.row_numbers(table, header, headings) else set(leading)
+    skip.update(n for n, name in enumerate(keys[:10]) if name in _OF_A_GENE)
     return wide.Layout(
         header, headings, name_at, frozenset(skip), corner=keys[name_at], spare_name_at=spare
     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from tronco_nb._cohort import barcodes, genes
-from tronco_nb._io.text import grid
+from tronco_nb._io.readers.cells.names import are_cells, is_variant, share_of
 from tronco_nb._io.text.headings import GENE_HEADINGS, GENE_IDENTIFIERS, SAMPLE_HEADINGS
 from tronco_nb._utils.errors import listing
 from tronco_nb._utils.notes import warn
@@ -31,29 +31,34 @@ def _is_barcode(name: str) -> bool:
     return bool(barcodes.standard(name) or _MSK_SAMPLE.fullmatch(name))
 
 
-def side_of(name: str, corner: str, found: grid.Grid, usual: str | None = None) -> str:
+def side_of(
+    name: str, corner: str, rows: list[str], columns: list[str], usual: str | None = None
+) -> str:
     """Return what the rows are: "samples" or "genes"."""
-    down, across = found.rows[:_NAMES_LOOKED_AT], found.columns[:_NAMES_LOOKED_AT]
+    down, across = rows[:_NAMES_LOOKED_AT], columns[:_NAMES_LOOKED_AT]
     # The names outrank the corner, which some write to describe the header and not the column.
     if all(map(_is_barcode, down)):
         return "samples"
     if all(map(_is_barcode, across)):
         return "genes"
-    genes_down, genes_across = gene_share(down), gene_share(across)
+    genes_down, genes_across = (
+        max(gene_share(names), share_of(is_variant, names)) for names in (down, across)
+    )
     if abs(genes_down - genes_across) > 0.5:
         side = "genes" if genes_down > genes_across else "samples"
         if corner in (SAMPLE_HEADINGS if side == "genes" else GENE_HEADINGS):
             warn(
-                f"The rows of {name} ({listing(found.rows, 3)}) were taken for {side}, though "
+                f"The rows of {name} ({listing(rows, 3)}) were taken for {side}, though "
                 "its corner says otherwise. Pass rows='samples' or rows='genes' to settle it."
             )
         return side
-    if corner in SAMPLE_HEADINGS:
+    if corner in SAMPLE_HEADINGS or are_cells(corner, []):
         return "samples"
     if corner in GENE_HEADINGS | GENE_IDENTIFIERS:
         return "genes"
     samples_down, samples_across = (
-        all(_is_barcode(each) or _LIKE_A_SAMPLE.fullmatch(each) for each in names)
+        are_cells("", names)
+        or all(_is_barcode(each) or _LIKE_A_SAMPLE.fullmatch(each) for each in names)
         for names in (down, across)
     )
     if samples_down != samples_across:
@@ -61,7 +66,7 @@ def side_of(name: str, corner: str, found: grid.Grid, usual: str | None = None) 
     if usual is None:
         warn(
             f"Nothing in {name} says which way round it is. Its rows "
-            f"({listing(found.rows, 3)}) were taken for samples. Pass rows='samples' or "
+            f"({listing(rows, 3)}) were taken for samples. Pass rows='samples' or "
             "rows='genes' to settle it."
         )
     return usual or "samples"

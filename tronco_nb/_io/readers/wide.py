@@ -1,11 +1,15 @@
 """The layout of a table of samples by genes: its header, its names, and which way round it is."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any
 
+from tronco_nb._io.readers.alteration_words import is_known
+from tronco_nb._io.readers.cells.names import CELL_HEADINGS
+from tronco_nb._io.readers.clinical import is_clinical_heading
 from tronco_nb._io.readers.table_side import gene_share, side_of
 from tronco_nb._io.text import grid
 from tronco_nb._io.text.headings import (
@@ -29,6 +33,13 @@ _OF_A_VARIANT = {
     *("endposition", "ref", "alt", "effect", "consequence", "variant", "variantclassification"),
     *("proteinchange", "aachange", "hgvsp", "hgvsc", "transcript"),
 }
+_PLACES = {"pos", "position", "start", "end", "startposition", "endposition"}
+_NO_SAMPLES = re.compile(
+    r"(mis|non)sense|splice|inframe|frameshift|driver|category|type|class|role|length|rank|score"
+    r"|[pq](val(ue)?|adj)|fdr|log2?(fc|foldchange|ratio)|(tum|tumou?r|t)?(vaf|depth)|ccf|count"
+    r"|[tn]?(ref|alt|var)(counts?|reads)|(min|max)?copynumber|protein|cds|description|pathway"
+    r"|(major|minor|normal|total)cn|ad|dp|af|gt|qual|filter"
+)
 _VARIANT_NAMES = (
     *("proteinchange", "aachange", "hgvsp", "variant", "hgvsc", "pos", "position", "start"),
     "startposition",
@@ -78,7 +89,7 @@ def check_rows(rows: Any) -> str | None:
 
 def layout_of(table: Table, name_column: str | None = None, ignore: Any = ()) -> Layout:
     """Find a table's header, its column of names, and the columns that hold no alterations."""
-    header = _header(table)
+    header = header_of(table)
     headings = grid.headings_of(table, header)
     keys = [key(heading) for heading in headings]
     if "uniquename" in keys[:2]:
@@ -95,7 +106,8 @@ def layout_of(table: Table, name_column: str | None = None, ignore: Any = ()) ->
     identifiers = [n for n, name in enumerate(keys) if name in GENE_IDENTIFIERS]
     skip.update(identifiers)
     described = []
-    if name_at is not None and keys[name_at] in GENE_HEADINGS:
+    of_variants = name_at is not None and (keys[name_at] in GENE_HEADINGS or _has_places(keys))
+    if of_variants:
         described = sorted(_variant_columns(table, header, keys) - {name_at})
     skip.update(described)
     kinds = None
@@ -109,7 +121,7 @@ def layout_of(table: Table, name_column: str | None = None, ignore: Any = ()) ->
         headings,
         name_at,
         frozenset(skip),
-        corner="" if name_at is None else keys[name_at],
+        corner="gene" if described else "" if name_at is None else keys[name_at],
         kinds=kinds,
         spare_name_at=next((n for n in identifiers if keys[n] != "cytoband"), None),
         variant_columns=described,
@@ -123,9 +135,16 @@ def _variant_columns(table: Table, header: int, keys: list[str]) -> set[int]:
     for column, name in enumerate(keys):
         if name in _OF_A_VARIANT:
             numbers = [grid.number_of(cells[column]) for cells in rows if column < len(cells)]
-            if name.startswith("chr") or any(each is None or each > 100 for each in numbers):
+            is_place = name.startswith("chr") or (name in _PLACES and _has_places(keys))
+            if is_place or any(each is None or each > 100 for each in numbers):
                 found.add(column)
     return found
+
+
+def _has_places(keys: list[str]) -> bool:
+    """Return whether a table gives each row a chromosome and a position."""
+    first = set(keys[:10])
+    return bool(first & {"chr", "chrom", "chromosome"} and first & _PLACES)
 
 
 def _portal_layout(table: Table, header: int, headings: list[str], skip: set[int]) -> Layout | None:
@@ -197,12 +216,31 @@ def read_wide(
         found = grid.Grid(names, found.columns, found.codes)
     if rows is None and layout.from_portal:
         rows = "genes" if layout.corner == "gene" else "samples"
-    transposed = (rows or side_of(table.name, layout.corner, found, usual_rows)) == "genes"
+    side = rows or side_of(table.name, layout.corner, found.rows, found.columns, usual_rows)
+    transposed = side == "genes"
     if transposed:
+        if rows is None:
+            _check_samples(table.name, found.columns)
         found = found.transposed()
     if layout.from_portal:
         found = grid.Grid(_portal_samples(found.rows, studies), found.columns, found.codes)
     return WideTable(found, transposed, tuple(patients) if patients and not transposed else None)
+
+
+def facts_among(headings: list[str]) -> list[str]:
+    """Return the headings such as "depth" that name no samples, if a third or more are such."""
+    facts = [heading for heading in headings if _NO_SAMPLES.fullmatch(key(heading))]
+    return facts if 3 * len(facts) >= len(headings) else []
+
+
+def _check_samples(name: str, headings: list[str]) -> None:
+    """Refuse a row for each gene whose columns are facts about the gene, and no samples."""
+    if facts := facts_among(headings):
+        raise TroncoError(
+            f"{name} has a row for each gene, but columns such as {listing(facts, 3)} do not seem "
+            "to be samples. If the table lists alterations, add a column 'sample' that says whose "
+            "they are. If its other columns are samples, name these in ignore=."
+        )
 
 
 def _portal_samples(names: list[str], studies: list[str]) -> list[str]:
@@ -220,11 +258,13 @@ def _holds_values(cells: list[Any]) -> bool:
     numbers = [grid.number_of(cell) for cell in cells[1:] if cell != ""]
     ending = takewhile(lambda number: number is not None, reversed(numbers))
     tail = [number for number in ending if number is not None]
-    numbered = len(set(tail)) == len(tail) > 1 and all(n >= 1 and n % 1 == 0 for n in tail)
+    least = 0 if len(tail) > 5 else 1
+    numbered = len(set(tail)) == len(tail) > 1 and all(n >= least and n % 1 == 0 for n in tail)
     return len(tail) >= max(1, min(2, len(numbers))) and not numbered
 
 
-def _header(table: Table) -> int:
+def header_of(table: Table) -> int:
+    """Return the position of the header in the table's `head`."""
     first = table.first_full_row()
     # Where most cells are empty, as in a table of words, the header is the fullest row.
     for position, (_, cells) in enumerate(table.head[first : first + 4], start=first):
@@ -233,7 +273,9 @@ def _header(table: Table) -> int:
         if table.filled(cells) > 1 and key(cells[0]) in {"", "studyid", *NAME_HEADINGS}:
             return position
     cells = table.head[first][1]
-    if key(cells[0]) in {"", *NAME_HEADINGS} or not _holds_values(cells):
+    if key(cells[0]) in {"", *NAME_HEADINGS, *CELL_HEADINGS, *_OF_A_VARIANT} or not _holds_values(
+        cells
+    ):
         return first
     # A header may begin with #, or be too narrow without its corner to have been noticed.
     above = [n for n in range(first) if table.width(table.head[n][1]) >= table.width(cells) - 1]
@@ -254,7 +296,9 @@ def _names_column(table: Table, header: int, headings: list[str], given: str | N
     if given is not None:
         return table.column(headings, given)
     keys = [key(heading) for heading in headings]
-    if keys[0] in {"", *NAME_HEADINGS} and not grid.row_numbers(table, header, headings):
+    if keys[0] in {"", *NAME_HEADINGS, *CELL_HEADINGS} and not grid.row_numbers(
+        table, header, headings
+    ):
         return 0
     gene = position_of(keys, [*_SYMBOL_HEADINGS, "gene"])
     if keys[0] in _OF_A_VARIANT and gene is not None:
@@ -262,10 +306,25 @@ def _names_column(table: Table, header: int, headings: list[str], given: str | N
     symbols = position_of(keys[:5], _SYMBOL_HEADINGS)
     if keys[0] in GENE_IDENTIFIERS and symbols is not None:
         return symbols
-    firsts = [grid.number_of(cells[0]) for _, cells in table.head[header + 1 :]]
+    rows = [cells for _, cells in table.head[header + 1 :] if table.filled(cells) > 1]
+
+    def top(column: int) -> list[str]:
+        return [table.text(cells[column]) for cells in rows if column < len(cells)]
+
+    def has_names(column: int) -> bool:
+        texts = top(column)
+        is_text = all(grid.number_of(text) is None and not is_known(text) for text in texts)
+        return is_text and len(set(texts)) == len(texts) and not gene_share([headings[column]])
+
+    firsts = [grid.number_of(text) for text in top(0) if not grid.says_not_measured(text)]
     headed = [n for n, name in enumerate(keys) if name in NAME_HEADINGS]
-    if headed and (None not in firsts or gene_share(headings[:1])):
+    is_no_name = None not in firsts or not has_names(0) or is_clinical_heading(headings[0])
+    if headed and is_no_name:
         return headed[0]
     if keys[0] in GENE_IDENTIFIERS:
         return 0
-    return None if all(number is not None and not number > 1 for number in firsts) else 0
+    has_values = all(number is not None and not number > 1 for number in firsts)
+    if has_values or _has_places(keys) or (is_clinical_heading(headings[0]) and not has_names(0)):
+        others = (n for n in range(1, len(keys)) if keys[n] not in _OF_A_VARIANT and has_names(n))
+        return next(others, None if has_values else 0)
+    return 0

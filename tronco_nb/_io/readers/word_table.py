@@ -9,19 +9,17 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tronco_nb._cohort import genes, kinds
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.kinds import STRUCTURAL
 from tronco_nb._io.readers import alteration_words as words
 from tronco_nb._io.readers import wide
 from tronco_nb._io.readers.alteration_words import MUTATION, Alteration
-from tronco_nb._io.readers.clinical import is_clinical_heading, typed
-from tronco_nb._io.readers.matrix import split_label
-from tronco_nb._io.readers.table_side import gene_share
+from tronco_nb._io.readers.clinical import typed
+from tronco_nb._io.readers.event_names import events_named, kind_in_heading
+from tronco_nb._io.readers.side_columns import descriptive_columns, descriptive_rows
 from tronco_nb._io.readers.word_calls import ANY_ASSAY, WordCalls, assay_of
 from tronco_nb._io.text import grid
-from tronco_nb._io.text.headings import key
 from tronco_nb._io.text.source import Source
 from tronco_nb._io.text.table import Table, open_table
 from tronco_nb._utils.arrays import Matrix
@@ -31,6 +29,8 @@ from tronco_nb._utils.notes import warn
 _BLANK, _UNALTERED = 0, 1
 _A_MUTATION = (Alteration(MUTATION, MUTATION),)
 _A_REARRANGEMENT = (Alteration(STRUCTURAL, STRUCTURAL),)
+_REARRANGED = re.compile(r"of \d+ exon|within transcript|intragenic|fusion|\{\w+:\w+\}", re.I)
+"""How cBioPortal describes a structural variant, often with words that a mutation has too."""
 
 
 def read_words(
@@ -53,7 +53,7 @@ def read_words(
     with open_table(source, encoding=encoding, sheet=sheet) as table:
         layout = wide.layout_of(table, name_column, ignore)
         tracks = _take_descriptive_rows(table, layout) if side != "samples" else {}
-        texts: dict[int, list[str]] = {n: [] for n in _descriptive_columns(table, layout)}
+        texts: dict[int, list[str]] = {n: [] for n in descriptive_columns(table, layout)}
 
         def keep_texts(cells: list[Any], _: Sequence[Any]) -> None:
             for column, found in texts.items():
@@ -76,22 +76,6 @@ def read_words(
     return Cohort(_events(table.name, found, cells, annotations, by_class, policy))
 
 
-def descriptive_rows(table: Table, layout: wide.Layout) -> list[int]:
-    """Return the places in `table.head` of rows such as "Age", in a table of genes by samples."""
-    at = layout.name_at
-    if at is None or layout.from_portal or gene_share(layout.headings) >= 0.5:
-        return []
-    rows = {n: cells for n, (_, cells) in enumerate(table.head) if n > layout.header}
-    names = {n: table.text(cells[at]) for n, cells in rows.items() if at < len(cells)}
-    found = []
-    for n, name in names.items():
-        if is_clinical_heading(name) and not gene_share([name]) and table.filled(rows[n]) > 1:
-            values = (table.text(cell) for column, cell in enumerate(rows[n]) if column != at)
-            if not any(map(words.is_known, values)):
-                found.append(n)
-    return found if gene_share(names[n] for n in names if n not in found) >= 0.5 else []
-
-
 def _take_descriptive_rows(table: Table, layout: wide.Layout) -> dict[str, dict[str, str]]:
     """Take those rows out of the table, and return each one's cells by heading."""
     positions, tracks = descriptive_rows(table, layout), {}
@@ -100,35 +84,6 @@ def _take_descriptive_rows(table: Table, layout: wide.Layout) -> dict[str, dict[
         tracks[cells[layout.name_at or 0]] = dict(zip(layout.headings, cells, strict=False))
     table.head = [row for position, row in enumerate(table.head) if position not in positions]
     return tracks
-
-
-def _descriptive_columns(table: Table, layout: wide.Layout) -> list[int]:
-    """Return the columns that describe the rows, such as a stage, judged by their first cells."""
-    found: list[int] = []
-    if layout.studies:  # the columns are samples
-        return found
-    rows = [cells for _, cells in table.head[layout.header + 1 :]]
-    among_genes = gene_share(layout.headings[n] for n in layout.value_columns) >= 0.5
-    for column in layout.value_columns:
-        heading = layout.headings[column]
-        cells = {table.text(row[column]) for row in rows if column < len(row)}
-        telling = [cell for cell in cells if not _is_plain(cell)]
-        if not among_genes:
-            telling = [cell for cell in telling if not words.is_vague(cell)]
-        has_wild_type = any(key(cell) in ("wt", "wildtype") for cell in cells)
-        is_text = 2 * sum(map(words.is_known, telling)) < len(telling) and not has_wild_type
-        is_clinical = is_clinical_heading(heading) and not any(map(words.is_known, telling))
-        if (is_text or is_clinical) and not gene_share([heading]):
-            found.append(column)
-    return found if len(found) < len(layout.value_columns) else []
-
-
-def _is_plain(cell: str) -> bool:
-    """Return whether a cell is 0, 1, missing or wild type, which any column of genes may hold."""
-    number = grid.number_of(cell)
-    if number is None:
-        return words.is_unaltered(cell) or words.is_undecided(cell) or grid.says_not_measured(cell)
-    return math.isnan(number) or number in (0, 1)
 
 
 class _Cells:
@@ -154,6 +109,9 @@ class _Cells:
             return _UNALTERED
         if self.from_portal:  # its free text is a protein change, or describes a rearrangement
             found = tuple(each if each.kind else Alteration("", "") for each in found)
+            if _REARRANGED.search(text):
+                parts = [part for part in text.split(",") if not _REARRANGED.search(part)]
+                found = (*_A_REARRANGEMENT, *words.alterations_in(",".join(parts)))
         code = self.codes.setdefault(tuple(sorted(set(found))), len(self.codes) + 2)
         if code >= grid.NOT_MEASURED:
             raise grid.BadCell(
@@ -182,37 +140,35 @@ def _events(
     keep_samples, keep_genes = grid.settle_missing(name, absent, samples, headings, policy)
     unmeasured = ~grid.measured_cells(codes, policy)
     calls = WordCalls(name, samples, by_class)
+    events, assays = events_named(headings), [ANY_ASSAY] * len(headings)
+    if cells.from_portal:
+        events = [(_portal_heading(heading)[0], "") for heading in headings]
+        assays = [_portal_heading(heading)[1] for heading in headings]
+    own_columns = {(gene, assay) for (gene, _), assay in zip(events, assays, strict=True)}
     for column in np.flatnonzero(keep_genes).tolist():
-        gene, assay = headings[column], ANY_ASSAY
-        if cells.from_portal:
-            gene, assay = _portal_heading(gene)
-        gene, own_kind = split_label(gene)
+        (gene, own_kind), assay = events[column], assays[column]
+        if not cells.from_portal and own_kind:
+            assay = assay_of(own_kind)
         calls.set_unmeasured(gene, assay, unmeasured[:, column])
         for code in sorted(meanings.keys() & np.unique(codes[:, column]).tolist()):
             alterations: Sequence[Alteration] = meanings[code]
             if cells.from_portal:
                 alterations = _of_portal_column(alterations, assay)
+                if assay == ANY_ASSAY:  # it sums up the gene's other columns, which say more
+                    alterations = [
+                        each
+                        for each in alterations
+                        if (gene, assay_of(each.kind)) not in own_columns
+                    ]
             elif own_kind and alterations == _A_MUTATION:  # a 1 below "KRAS:Amplification"
                 alterations = (Alteration(own_kind, own_kind),)
-            elif alterations == _A_MUTATION and (named := _kind_in_heading(gene)):
+            elif alterations == _A_MUTATION and (named := kind_in_heading(gene)):
                 alterations = (Alteration(named, named),)
             calls.add(gene, alterations, codes[:, column] == code)
     table = calls.table(empty_kind=empty_kind, annotations=annotations, patients=found.patients)
     if keep_samples.all():
         return table
     return table.take_samples(np.flatnonzero(keep_samples).tolist())
-
-
-def _kind_in_heading(heading: str) -> str:
-    """Return the kind that a heading such as ``MYC_amp`` or ``del17p`` names, if not a mutation."""
-    if genes.is_symbol(heading) or re.search(r"ex(on)?[\W_]*\d|\ddel", heading, re.I):
-        return ""  # as EGFR_19del, which is a few bases
-    for word in re.findall("[A-Za-z]{3,}", heading):
-        if not genes.is_symbol(word):
-            for each in words.alterations_in(word):
-                if kinds.is_copy_number(each.kind) or each.kind == STRUCTURAL:
-                    return each.kind
-    return ""
 
 
 def _with_gaps_settled(codes: grid.Codes, from_portal: bool) -> grid.Codes:

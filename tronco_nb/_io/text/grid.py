@@ -72,6 +72,14 @@ def number_of(cell: Any) -> float | None:
     return _WORDS.get(text)
 
 
+def is_code(cell: Any, code: Any) -> bool:
+    """Return whether a cell is the value that was given as `missing_code`."""
+    if code is None:
+        return False
+    number = number_of(cell)
+    return (number is not None and number == number_of(code)) or str(cell).strip() == str(code)
+
+
 class Coder(dict[Any, int]):
     """The codes of cells. Each distinct cell is worked out once, which makes reading quick."""
 
@@ -122,13 +130,7 @@ def read_grid(
     names: list[str] = []
     codes = bytearray()
     for line, cells in table.after(header):
-        if len(cells) != width:
-            # Spreadsheets leave empty cells out at the end of a row, and add them too.
-            if table.width(cells) > width or (len(cells) < width and table.delimiter is None):
-                raise table.error(
-                    line, f"{table.width(cells)} cells, where the header has {width}."
-                )
-            cells = [*cells, *[""] * (width - len(cells))]
+        cells = fitted(table, line, cells, width)
         name = "" if name_at is None else table.text(cells[name_at])
         if table.is_aside(line, name, cells):
             continue
@@ -154,6 +156,15 @@ def read_grid(
         raise TroncoError(f"{table.name} has a header, but no rows below it.")
     matrix = np.frombuffer(codes, dtype=np.uint8).reshape(len(names), -1)
     return Grid(names, [headings[n] for n in wanted], matrix)
+
+
+def fitted(table: Table, line: int, cells: list[Any], width: int) -> list[Any]:
+    """Return a row with as many cells as the header. Spreadsheets drop and add empty last ones."""
+    if len(cells) == width:
+        return cells
+    if table.width(cells) > width or (len(cells) < width and table.delimiter is None):
+        raise table.error(line, f"{table.width(cells)} cells, where the header has {width}.")
+    return [*cells[:width], *[""] * (width - len(cells))]
 
 
 def headings_of(table: Table, header: int) -> list[str]:

@@ -11,7 +11,8 @@ import numpy as np
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.kinds import copy_number_call
 from tronco_nb._cohort.measured_samples import fully_measured
-from tronco_nb._io.readers.matrix import KIND_ROW, split_label
+from tronco_nb._io.readers.event_names import events_named
+from tronco_nb._io.readers.wide import KIND_ROW
 from tronco_nb._io.text.grid import number_of
 from tronco_nb._io.text.headings import SUMMARIES, key
 from tronco_nb._io.text.table import escape_formula
@@ -76,7 +77,7 @@ def write_matrix(cohort: Cohort, path: FilePath) -> None:
             f"{listing(taken)} would not be read back as a name. Rename it, or use save."
         )
     header = [["sample", *table.labels]]
-    if tuple(map(split_label, table.labels)) != table.events:
+    if tuple(events_named(table.labels)) != table.events:
         genes, kinds = zip(*table.events, strict=True)
         header = [["sample", *genes], [KIND_ROW, *kinds]]
     cells = table.matrix.view(np.uint8)
