@@ -1,0 +1,1 @@
+"""Questions about a cohort that need no model: pairs, differences between groups, and survival."""
