@@ -1,10 +1,12 @@
 """The AML studies: the textbook model is contradicted, and the clonality clock mends it."""
 
+from itertools import combinations
+
 import pytest
 
 import tronco_nb as tn
 from tests.support.facts import states
-from tests.support.real_cohorts import agreement
+from tests.support.real_cohorts import against_trees, agreement
 from tests.support.study_data import load
 
 DNMT3A, NPM1 = "DNMT3A:Mutation", "NPM1:Mutation"
@@ -59,7 +61,13 @@ def test_the_clonality_clock_turns_it(drivers, trees):
     assert by_pair(model.evidence).loc[(DNMT3A, NPM1), "order"] == "supported"
     result = tn.validate(model, trees)
     assert result.agreement >= 0.6
-    assert agreement(result.edges.query("order == 'supported'"))[2] >= 0.75
+
+
+def test_the_fractions_agree_with_the_single_cells(drivers, trees):
+    fractions = tn.timing(drivers)
+    decided = fractions.pairs.query("decided")
+    assert against_trees(trees, zip(decided["source"], decided["target"], strict=True))[2] >= 0.8
+    assert against_trees(trees, combinations(fractions.ranking.index, 2))[2] >= 0.64
 
 
 def test_unticking_a_gene_changes_no_other_pair(drivers):

@@ -13,9 +13,9 @@ def reopened(value, folder):
     return tn.load(folder / "value.tronco")
 
 
-def men(first="STAG2", second="NPM1"):
-    """On a man's one X, a fraction of 0.48 stands for about as many cells as 0.17 elsewhere."""
-    shares = pd.DataFrame({first: [0.48] * 40, second: 0.17})
+def men(first="STAG2", second="NPM1", fraction=0.13):
+    """On a man's one X, a fraction of 0.48 is 0.24 elsewhere, which is no clear lead over 0.13."""
+    shares = pd.DataFrame({first: [0.48] * 40, second: fraction})
     sex = pd.Series("male", shares.index, name="sex")
     return tn.Cohort.from_frame(shares > 0).annotate(fractions=shares, samples=sex)
 
@@ -44,8 +44,12 @@ def test_a_junk_name_gives_way_to_a_symbol(junk, tmp_path):
 
 
 def test_in_a_pathway_only_the_mutations_on_x_are_halved():
-    others = men("RAD21").rename(samples="other{}".format).select(samples=np.arange(40) < 15)
-    cohort = men().join_samples(others, how="outer")
+    others = (
+        men("RAD21", fraction=0.08)
+        .rename(samples="other{}".format)
+        .select(samples=np.arange(40) < 15)
+    )
+    cohort = men(fraction=0.24).join_samples(others, how="outer")
     pathways = {"cohesin": ["STAG2", "RAD21"], "nucleolus": ["NPM1"]}
     assert ordered(cohort.annotate(pathways=pathways).collapse("pathways")) == 15
 

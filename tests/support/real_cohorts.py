@@ -63,3 +63,15 @@ def agreement(arrows):
     agreeing, against = arrows["source_first"].sum(), arrows["target_first"].sum()
     backwards = int((arrows["status"] == "backwards").sum())
     return int(arrows["testable"].sum()), backwards, agreeing / (agreeing + against)
+
+
+def against_trees(trees, arrows):
+    """Hold arrows between the cohort's events against the trees, as `validate` does."""
+    first = {}
+    for pair in trees.pairs.to_dict("records"):
+        first[pair["source"], pair["target"]] = pair["source_first"]
+        first[pair["target"], pair["source"]] = pair["target_first"]
+    genes = [[end.partition(":")[0].replace("SFRS2", "SRSF2") for end in ends] for ends in arrows]
+    votes = np.array([[first.get((a, b), 0), first.get((b, a), 0)] for a, b in genes])
+    tested = votes[votes.sum(axis=1) >= 3]
+    return len(tested), int((tested[:, 0] < tested[:, 1]).sum()), votes[:, 0].sum() / votes.sum()

@@ -13,6 +13,8 @@ from tronco_nb._utils.notes import warn
 
 FEWEST_PATIENTS = 10
 """Fewer are no group of their own: pipelines write a file for each sample or patient."""
+NOTABLE_GAP = 0.2
+"""Batches of one study are joined without a word, unless a frequency differs by this much."""
 
 
 def comparable_names(lists: Sequence[Sequence[str]]) -> list[list[str]]:
@@ -41,22 +43,25 @@ def warn_of_separate_groups(table: EventTable, files: Sequence[tuple[str, Sequen
     group = min(reversed(groups), key=lambda nodes: sum(isinstance(node, int) for node in nodes))
     names = [name for number, (name, _) in enumerate(files) if number in group]
     inside = np.array([patient_of[name] in group for name in own])
+    difference = _greatest_difference(table, inside)
+    if not difference:
+        return
     warn(
         f"{joined(names) if len(names) < 4 else f'{names[0]} and {len(names) - 1:,} more files'} "
         f"{'has' if len(names) == 1 else 'have'} {counted(int(inside.sum()), 'sample')}, none of "
         "them in the other files. The frequencies now mix separate groups of patients."
-        f"{_greatest_difference(table, inside)} If the groups differ in kind, read each alone."
+        f"{difference} If the groups differ in kind, read each alone."
     )
 
 
 def _greatest_difference(table: EventTable, inside: np.ndarray) -> str:
-    """Return a sentence on the event whose frequency differs most, if both groups measured any."""
+    """Return a sentence on the frequency that differs most, or nothing if none does by much."""
     here, there = (
         table.take_samples(np.flatnonzero(rows).tolist()).frequencies for rows in (inside, ~inside)
     )
     gaps = np.nan_to_num(np.abs(here - there))
     at = int(gaps.argmax())
-    if not gaps[at]:
+    if gaps[at] < NOTABLE_GAP:
         return ""
     gene, kind = table.events[at]
     return (
