@@ -63,7 +63,8 @@ def texts_of(picture):
 
 
 def prose_of(picture):
-    return " ".join(texts_of(picture))
+    """Return all that a picture says: what is drawn, and its caption."""
+    return " ".join([*texts_of(picture), picture.caption])
 
 
 def refused(match):

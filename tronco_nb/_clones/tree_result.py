@@ -175,7 +175,9 @@ class ClonalTree(Result, saved_as="ClonalTree"):
             return CloneRow(name, len(entry.mutations), labels, entry.samples, above, share)
 
         notes = ["Not bootstrapped, so the stability of this tree is unknown."]
+        note = notes[0]
         if settings["replicates"]:
+            note = "A percentage says how often resampling gave the clone this parent."
             notes = [
                 f"On the branches: the share of {counted(settings['replicates'], 'resample')} of "
                 f"the {settings['resample']} that put the clone directly below this parent."
@@ -184,7 +186,10 @@ class ClonalTree(Result, saved_as="ClonalTree"):
             notes.append(
                 f"Errors allowed for: {', '.join(rates)}. A row is the consensus of its mutations."
             )
-        caption = Caption(heading(table, title, "Clonal tree"), self._summary(), notes + self.notes)
+        if self.notes:
+            note = ""  # the line then says how many notes the caption has
+        name = heading(table, title, "Clonal tree")
+        caption = Caption(name, self._summary(), notes + self.notes, note=note)
         rows = ([row(*item) for item in each.items()] for each in (self._clones, self._conflicts))
         return Picture(draw_clones(caption, *rows, samples=table.sample_names, named=named))
 

@@ -95,11 +95,10 @@ def oncoprints(
             notes.append("A partly measured one counts if the row's commonest kind was measured.")
         if by_class:
             notes.append("An event with several mutations in one sample shows the most severe.")
+        note = notes[0] if notes else ""
         drawn.append(
             Oncoprint(
-                Caption(
-                    heading(table, title, "Cohort"), subtitle, [" ".join(notes)] if notes else []
-                ),
+                Caption(heading(table, title, "Cohort"), subtitle, notes, note=note),
                 every,
                 colors,
                 picture_layers.burden_of(table, by_class),

@@ -1,10 +1,11 @@
-"""What surrounds every picture: a heading above, a legend and notes below."""
+"""What surrounds every picture: a heading above, a legend and one line of notes below."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from tronco_nb._render.fonts import shorten, text_width, wrap
+from tronco_nb._render.numbers import counted
 from tronco_nb._render.palette import INK, MUTED
 from tronco_nb._render.scene import Drawing, Placed, Scene, Shape, Text, flow
 
@@ -18,20 +19,32 @@ Legend = list[tuple[str, list[Scene]]]
 
 @dataclass(frozen=True)
 class Caption:
+    """A picture's words. As a string, it is all of them: what `Picture.caption` returns."""
+
     title: str
     subtitle: str
     notes: Sequence[str] = ()
+    """How to read the picture, and all that limits it. They are not drawn."""
     labels: str = ""
     """What the labels mean. It leads the first note."""
     headline: str = ""
     """One sentence that sums the picture up, written above it."""
     source: str = ""
     """The files, samples and settings that the picture comes from. It is the last note."""
+    note: str = ""
+    """The one short line that is drawn below the picture: its most important caveat."""
+
+    @property
+    def line(self) -> str:
+        """What is drawn below the picture. With no `note`, it points to the other notes."""
+        count = len(list(filter(None, self.notes)))
+        return self.note or (f"The caption has {counted(count, 'note')}." if count else "")
 
     @property
     def paragraphs(self) -> list[str]:
         first = " ".join([self.labels, *self.notes[:1]]).strip()
-        return [text for text in (first, *self.notes[1:], self.source) if text]
+        own = "" if any(self.note in text for text in self.notes) else self.note
+        return [text for text in (first, *self.notes[1:], own, self.source) if text]
 
     def __str__(self) -> str:
         parts = [f"{self.title}: {self.subtitle}.", self.headline, *self.paragraphs]
@@ -112,9 +125,8 @@ def page(caption: Caption, body: Scene, legend: Legend, style: PageStyle = PLAIN
     whole.place(body, MARGIN, whole.height)
     if style.legend:
         whole.place(flow(legend_groups(legend, width), width, 28, 4), MARGIN, whole.height + 16)
-    if style.notes:
-        for note in caption.paragraphs:
-            whole.place(paragraph(note, 11, width, MUTED), MARGIN, whole.height + 5)
+    if style.notes and caption.line:
+        whole.place(paragraph(caption.line, 11, width, MUTED), MARGIN, whole.height + 5)
     whole.width += MARGIN
     whole.height += MARGIN - 4
     return whole

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from tronco_nb._render.page import (
     MARGIN,
     PLAIN,
+    Caption,
     FlexibleDrawing,
     Page,
     PageStyle,
@@ -91,8 +92,11 @@ def _footer(pages: Sequence[Page], style: PageStyle, width: float) -> Scene:
         legend = [(heading, list(keys.values())) for heading, keys in merged.items()]
         footer.place(flow(legend_groups(legend, width), width, 28, 4), 0, 2)
     if style.notes:
-        for note in dict.fromkeys(note for page in pages for note in page.caption.paragraphs):
-            footer.place(paragraph(note, 11, width, MUTED), 0, footer.height + 5)
+        captions = [page.caption for page in pages]
+        notes = dict.fromkeys(note for caption in captions for note in caption.notes)
+        first = next((caption.note for caption in captions if caption.note), "")
+        if words := Caption("", "", list(notes), note=first).line:
+            footer.place(paragraph(words, 11, width, MUTED), 0, footer.height + 5)
     if footer.height:
         footer.height += MARGIN - 4
     return footer

@@ -10,8 +10,7 @@ from tronco_nb._render.graph import Graph
 from tronco_nb._render.markup import escape_html
 from tronco_nb._render.oncoprint import Oncoprint
 from tronco_nb._render.oncoprint_drawing import draw_oncoprint
-from tronco_nb._render.page import MARGIN, PLAIN, FlexibleDrawing, Page, PageStyle, paragraph
-from tronco_nb._render.palette import MUTED
+from tronco_nb._render.page import PLAIN, FlexibleDrawing, Page, PageStyle
 from tronco_nb._render.scene import PIXELS_PER_INCH, Drawing, Scene, Text
 from tronco_nb._render.svg import data_address, to_svg
 from tronco_nb._utils.errors import TroncoError
@@ -23,6 +22,7 @@ MAX_PIXELS = 200_000_000
 LEAST_POINTS = 6
 """The smallest text that journals accept."""
 
+_FOLDED = '<details class="tronco-caption tex2jax_ignore mathjax_ignore"'
 _MILLIMETRES = {"mm": 1, "cm": 10, "in": 25.4}
 _POINTS_PER_PIXEL = 72 / PIXELS_PER_INCH
 
@@ -32,6 +32,14 @@ class Picture:
 
     def __init__(self, content: Graph | Oncoprint | Drawing) -> None:
         self._content, self._description = content, content.description
+
+    @property
+    def caption(self) -> str:
+        """A whole figure legend, to copy: what is shown, how to read it, and what limits it.
+
+        The picture itself has room for one line of notes. A notebook folds the caption below it.
+        """
+        return self._description
 
     @cached_property
     def _scene(self) -> Scene:
@@ -54,26 +62,14 @@ class Picture:
         return scene.restyled(style) if isinstance(scene, Page) else scene
 
     def _with_source(self, source: str) -> "Picture":
-        """Return the picture with a last note that says where it comes from."""
+        """Return the picture with a caption that ends by saying where it comes from."""
         content = self._content
         if not source:
             return self
         if isinstance(content, Graph | Oncoprint):
             caption = replace(content.caption, source=source)
             return Picture(replace(content, caption=caption))
-
-        def redraw(style: PageStyle) -> Scene:
-            scene = self._styled(style)
-            if not style.notes:
-                return scene
-            whole = Scene()
-            whole.place(scene, 0, 0)
-            note = paragraph(source, 11, scene.width - 2 * MARGIN, MUTED)
-            whole.place(note, MARGIN, scene.height - 7)
-            whole.height += MARGIN - 4
-            return whole
-
-        return Picture(FlexibleDrawing(f"{self._description} {source}", redraw(PLAIN), redraw))
+        return Picture(replace(content, description=f"{self._description} {source}"))
 
     def _anonymous(self) -> "Picture":
         """Return the picture, if it is an oncoprint, without what could name a sample."""
@@ -109,7 +105,7 @@ class Picture:
             ``in`` serve too. The picture is laid out again for that width, with text of 6 pt or
             more. If it holds too much for that, a warning says so.
         title, legend, notes
-            Whether to draw the heading above, and the legend and the notes below.
+            Whether to draw the heading above, and the legend and the line of notes below.
         """
         target = target_of(path, [".svg", ".png", ".pdf"])
         parts = {"title": title, "legend": legend, "notes": notes}
@@ -165,10 +161,18 @@ class Picture:
         return (
             f'<img class="tronco-picture" alt="{escape_html(self._description)}" style="{style}" '
             f'src="{data_address(svg)}">'
+            f'{_FOLDED} style="max-width:60em;margin:0 0 8px 16px;font-size:12px;line-height:1.5">'
+            f'<summary style="cursor:pointer">Caption</summary>'
+            f"{escape_html(self.caption)}</details>"
         )
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         return output_forms(self._repr_html_())
+
+
+def unfolded(html: str) -> str:
+    """Return HTML with the captions of its pictures open, as a page that may be printed needs."""
+    return html.replace(_FOLDED, f"{_FOLDED} open")
 
 
 def output_forms(html: str) -> dict[str, str]:

@@ -8,7 +8,7 @@ import pandas as pd
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._io.result import Report, Result
 from tronco_nb._render.markup import escape_html
-from tronco_nb._render.picture import Picture
+from tronco_nb._render.picture import Picture, unfolded
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.files import FilePath, target_of, write_whole
 
@@ -102,7 +102,7 @@ def report_bytes(
         f"<h2>{escape_html(heading)}</h2>\n<section>{html}</section>"
         for heading, html in contents.items()
     ]
-    body = "\n".join([*notes, *sections])
+    body = unfolded("\n".join([*notes, *sections]))
     return (
         f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{title}</title>\n'
         f'<meta name="viewport" content="width=device-width">\n<style>{_STYLE}</style>\n'
