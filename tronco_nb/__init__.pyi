@@ -29,6 +29,8 @@ from ._io.writers.latex import write_gene_table
 from ._io.writers.report import write_report
 from ._io.writers.tables import write_matrix, write_nbs, write_oncoprinter
 from ._model.model import Model
+from ._questions.interactions.analysis import interactions
+from ._questions.interactions.result import Interactions
 from ._render.picture import Picture
 from ._saving import load, save
 from ._timing.order_validation import OrderValidation
@@ -53,6 +55,7 @@ __all__ = [
     "EventSelector",
     "Hypothesis",
     "HypothesisComposer",
+    "Interactions",
     "LeftOutWarning",
     "Model",
     "OrderValidation",
@@ -79,6 +82,7 @@ __all__ = [
     "group_hypotheses",
     "hill_climb",
     "iamb",
+    "interactions",
     "likely_orders",
     "load",
     "mhn",

@@ -11,7 +11,7 @@ from scipy.stats import false_discovery_control, fisher_exact
 import tronco_nb as tn
 from tests.support.confounded_cohorts import PANEL_ROUTES, SMALL_PANEL, by_joining, panel_frames
 from tronco_nb._cohort.cohort import table_of
-from tronco_nb._evidence.adjustment import GENE_PANEL, Adjustment, adjustment_for
+from tronco_nb._evidence.adjustment import GENE_PANEL, adjustment_for
 from tronco_nb._evidence.pairs import assess_pairs
 
 DRIVERS = SMALL_PANEL[:12]
@@ -113,26 +113,27 @@ def test_pairs_are_tested_in_the_samples_measured_for_both():
     calls["C"] *= (calls["A"] == 0) | (rng.random(400) < 0.2)
     calls = calls.mask(rng.random(calls.shape) < 0.2)
     calls.loc[:199, "D"] = calls.loc[200:, "E"] = np.nan
-    table = table_of(tn.Cohort.from_frame(calls, missing="keep"))
-    tests = assess_pairs(table, Adjustment())
-    pairs = [table.labels[a] + table.labels[b] for a, b in zip(*tests[:2], strict=True)]
-    verdicts = dict(zip(pairs, zip(tests.verdicts, tests.signs, strict=True), strict=True))
-    assert (verdicts["AB"], verdicts["AC"]) == (("supported", 1), ("supported", -1))
-    assert (pairs[-1], verdicts["DE"][0], tests.counts.samples[-1]) == ("DE", "untestable", 0)
-    assert np.isnan(tests.q_adjusted[-1])
+    pairs = assess_pairs(table_of(tn.Cohort.from_frame(calls, missing="keep"))).table
+    pairs.index = ["".join(sorted(a + b)) for a, b in zip(pairs.source, pairs.target, strict=True)]
+    assert pairs.verdict[["AB", "AC", "DE"]].tolist() == ["together", "exclusive", "chance"]
+    assert pairs.measured["DE"] == 0 and np.isnan(pairs.q_value["DE"])
+    assert "cannot be tested" in pairs.reason["DE"]
 
-    counts = [pd.crosstab(calls[a], calls[b]) for a, b in pairs[:-1]]
-    assert tests.counts.samples[:-1].tolist() == [each.sum().sum() for each in counts]
+    tested = pairs.drop("DE")
+    counts = [pd.crosstab(calls[a], calls[b]) for a, b in tested.index]
+    assert tested.measured.tolist() == [each.sum().sum() for each in counts]
+    assert tested.crude_odds_ratio.tolist() == pytest.approx([fisher_exact(c)[0] for c in counts])
     p_values = [[fisher_exact(c, side).pvalue for c in counts] for side in ("greater", "less")]
     expected = false_discovery_control(np.ravel(p_values)).reshape(2, -1).min(axis=0)
-    assert tests.q_chance[:-1][expected < 0.3] == pytest.approx(expected[expected < 0.3])
+    assert tested.crude_q_value[expected < 0.3].tolist() == pytest.approx(expected[expected < 0.3])
 
 
 def test_all_pairs_of_mixed_panels_find_the_planted_link_and_few_others():
     genes = [f"driver{number}" for number in (*range(10), *range(40, 46))]
-    table = table_of(by_joining(*panel_frames(0, planted=1)).select(genes=genes))
-    tests = assess_pairs(table, adjustment_for(table))
-    found = [{table.labels[a], table.labels[b]} for a, b in zip(*tests[:2], strict=True)]
-    supported = [pair for pair, v in zip(found, tests.verdicts, strict=True) if v == "supported"]
-    assert {"driver0", "driver1"} in supported and len(supported) <= 2
-    assert tests.verdicts.count("confounded") > 50
+    pairs = assess_pairs(
+        table_of(by_joining(*panel_frames(0, planted=1)).select(genes=genes))
+    ).table
+    holding = pairs[pairs.q_value <= 0.1]
+    found = [set(pair) for pair in zip(holding.source, holding.target, strict=True)]
+    assert {"driver0", "driver1"} in found and len(found) <= 2
+    assert (pairs.verdict == "confounded").sum() > 50

@@ -65,7 +65,6 @@ def test_a_category_a_number_or_a_panel_explains_a_link():
         {"covariates": Covariates(numbers={"age": np.where(group, rng.random(600), np.nan)})},
     ):
         assert all_links(matrix, **options)[2].verdicts == ("confounded",)
-    assert all_links(matrix, measured=np.column_stack([group, group]))[2].verdicts == ("chance",)
 
 
 def test_a_link_is_tested_in_the_direction_of_its_sign():

@@ -9,6 +9,7 @@ from tronco_nb._stats.counts import BLOCK, PairCounts, log_overlap_p, pair_count
 from tronco_nb._stats.covariates import Covariates, Design, build_design
 from tronco_nb._stats.logistic import fit_logistic, sigmoid
 from tronco_nb._stats.significance import q_values
+from tronco_nb._stats.strata import common_odds_ratio, strata
 from tronco_nb._utils.arrays import Floats, Index, Matrix
 
 FALSE_DISCOVERY_RATE = 0.1
@@ -30,7 +31,17 @@ class Links(NamedTuple):
     q_adjusted: Floats
     """Beyond both chance and the covariates, so never below `q_chance`."""
     verdicts: tuple[str, ...]
-    """Each is "supported", "confounded", "chance", or "untestable" with NaN for its q-values."""
+    """Each is "supported", "confounded" or "chance"."""
+
+
+class PairTests(NamedTuple):
+    """Two-sided p-values and odds ratios, each NaN for a pair that cannot be tested."""
+
+    p_chance: Floats
+    p_adjusted: Floats
+    crude_odds_ratio: Floats
+    odds_ratio: Floats
+    """Among samples with like covariates. It gives the direction of the adjusted test."""
 
 
 def assess_links(
@@ -41,7 +52,6 @@ def assess_links(
     *,
     signs: Index | None = None,
     covariates: Covariates | None = None,
-    measured: Matrix | None = None,
 ) -> Links:
     """Test the links from `sources` to `targets`, corrected for every pair that was a candidate.
 
@@ -59,19 +69,12 @@ def assess_links(
         then counts once for each sign. Without them, only co-occurrence is tested.
     covariates
         What to allow for.
-    measured
-        Samples by nodes: False where nobody looked. A pair is tested in the samples measured for
-        both, and is untestable if there are none.
     """
     samples, size = matrix.shape
     covariates = covariates or Covariates()
     design = build_design(covariates, samples)
-    if measured is not None and measured.all():
-        measured = None
-    if measured is not None:
-        matrix = matrix & measured
     carriers = np.count_nonzero(matrix, axis=0)
-    varies = (carriers > 0) & (carriers < (samples if measured is None else measured.sum(axis=0)))
+    varies = (carriers > 0) & (carriers < samples)
     family = candidates & np.outer(varies, varies)
     family[sources, targets] = True
     firsts, seconds = np.nonzero(np.triu(family | family.T))
@@ -85,24 +88,60 @@ def assess_links(
     if signs is not None:
         directions.append(-1)
         reported = reported + np.where(signs < 0, len(firsts), 0)
-    counts = pair_counts(matrix, firsts, seconds, measured)
+    counts = pair_counts(matrix, firsts, seconds)
     p_adjusted = p_chance = np.concatenate([_chance_p(counts, sign) for sign in directions])
     if len(sources) and design.columns.shape[1] > 1:
-        if covariates.unseen is not None:
-            seen = np.broadcast_to(~covariates.unseen[:, None], matrix.shape)
-            measured = seen if measured is None else measured & seen
-            matrix = matrix & measured
+        matrix, measured = _with_known_load(matrix, None, covariates)
         moments = _residual_moments(matrix, design, measured)[:, firsts, seconds]
         beyond = np.concatenate([_adjusted_p(moments, sign) for sign in directions])
         p_adjusted = np.maximum(p_chance, beyond)
 
     q_chance, q_adjusted = q_values(p_chance)[reported], q_values(p_adjusted)[reported]
     verdicts = np.select(
-        [np.isnan(q_chance), q_adjusted <= FALSE_DISCOVERY_RATE, q_chance <= FALSE_DISCOVERY_RATE],
-        ["untestable", "supported", "confounded"],
+        [q_adjusted <= FALSE_DISCOVERY_RATE, q_chance <= FALSE_DISCOVERY_RATE],
+        ["supported", "confounded"],
         "chance",
     )
     return Links(q_chance, q_adjusted, tuple(verdicts.tolist()))
+
+
+def assess_both_ways(
+    matrix: Matrix, firsts: Index, seconds: Index, covariates: Covariates, measured: Matrix | None
+) -> PairTests:
+    """Test whether each pair of columns goes together or apart, in the samples measured for both.
+
+    Unlike a model's link, a pair need not stand out before the covariates are allowed for. Load
+    brings all genes together, so it can hide an exclusion, or even reverse it.
+    """
+    counts = pair_counts(matrix, firsts, seconds, measured)
+    samples, first, second, _ = counts
+    testable = (np.minimum(first, second) > 0) & (np.maximum(first, second) < samples)
+    p_adjusted = p_chance = np.minimum(_chance_p(counts, 1), _chance_p(counts, -1))
+    ratio = crude = common_odds_ratio([counts])
+    design = build_design(covariates, len(matrix))
+    if design.columns.shape[1] > 1:
+        matrix, measured = _with_known_load(matrix, measured, covariates)
+        ratio = common_odds_ratio(
+            pair_counts(matrix[rows], firsts, seconds, None if measured is None else measured[rows])
+            for rows in strata(covariates, len(matrix))
+        )
+        moments = _residual_moments(matrix, design, measured)[:, firsts, seconds]
+        tails = [_adjusted_p(moments, 1), _adjusted_p(moments, -1)]
+        p_adjusted = np.select([ratio > 1, ratio < 1], tails, 1)
+    p_chance, p_adjusted = np.where(
+        testable, np.minimum(2 * np.array([p_chance, p_adjusted]), 1), np.nan
+    )
+    return PairTests(p_chance, p_adjusted, crude, ratio)
+
+
+def _with_known_load(
+    matrix: Matrix, measured: Matrix | None, covariates: Covariates
+) -> tuple[Matrix, Matrix | None]:
+    """Return the calls that an adjusted test can use, and where it can use them."""
+    if covariates.unseen is not None:
+        seen = np.broadcast_to(~covariates.unseen[:, None], matrix.shape)
+        measured = seen if measured is None else measured & seen
+    return matrix if measured is None else matrix & measured, measured
 
 
 def _chance_p(counts: PairCounts, sign: int) -> Floats:

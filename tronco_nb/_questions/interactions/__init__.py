@@ -1,0 +1,1 @@
+"""Which pairs of events occur together, and which exclude each other."""
