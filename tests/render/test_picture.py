@@ -43,7 +43,8 @@ def value(request):
 def test_names_stay_text(value):
     assert {NAMES["A"], NAMES["B"], NAMES["C"], "</svg>"} <= set(texts_of(value.plot()))
     tags = tags_of(value._repr_html_())
-    assert {tag for tag, _ in tags} <= {"div", "img", "table", "thead", "tbody", "tr", "th", "td"}
+    own = {"div", "img", "details", "summary", "table", "thead", "tbody", "tr", "th", "td"}
+    assert {tag for tag, _ in tags} <= own
     (image,) = (attributes for tag, attributes in tags if tag == "img")
     assert set(image) == {"class", "alt", "style", "src"}
     assert image["alt"].startswith('"><script>')
