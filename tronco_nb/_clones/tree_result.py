@@ -174,22 +174,20 @@ class ClonalTree(Result, saved_as="ClonalTree"):
             share = None if np.isnan(entry.confidence) else entry.confidence
             return CloneRow(name, len(entry.mutations), labels, entry.samples, above, share)
 
-        notes = ["Not bootstrapped, so the stability of this tree is unknown."]
-        note = notes[0]
+        notes, caveats = [], self.notes
         if settings["replicates"]:
-            note = "A percentage says how often resampling gave the clone this parent."
-            notes = [
+            notes.append(
                 f"On the branches: the share of {counted(settings['replicates'], 'resample')} of "
                 f"the {settings['resample']} that put the clone directly below this parent."
-            ]
+            )
+        else:
+            caveats.insert(0, "Not bootstrapped, so the stability of this tree is unknown.")
         if rates := [f"{n.replace('_', ' ')} {settings[n]:g}" for n in RATES if n in settings]:
             notes.append(
                 f"Errors allowed for: {', '.join(rates)}. A row is the consensus of its mutations."
             )
-        if self.notes:
-            note = ""  # the line then says how many notes the caption has
         name = heading(table, title, "Clonal tree")
-        caption = Caption(name, self._summary(), notes + self.notes, note=note)
+        caption = Caption(name, self._summary(), notes, caveats=caveats)
         rows = ([row(*item) for item in each.items()] for each in (self._clones, self._conflicts))
         return Picture(draw_clones(caption, *rows, samples=table.sample_names, named=named))
 

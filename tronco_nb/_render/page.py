@@ -12,6 +12,7 @@ from tronco_nb._render.scene import Drawing, Placed, Scene, Shape, Text, flow
 MARGIN = 16
 MIN_WIDTH = 520
 KEY_HEIGHT = 18
+NOTE_SIZE = 11
 
 Legend = list[tuple[str, list[Scene]]]
 """Headings, each with its keys."""
@@ -24,7 +25,7 @@ class Caption:
     title: str
     subtitle: str
     notes: Sequence[str] = ()
-    """How to read the picture, and all that limits it. They are not drawn."""
+    """How to read the picture, and whatever else is too long to draw."""
     labels: str = ""
     """What the labels mean. It leads the first note."""
     headline: str = ""
@@ -33,21 +34,31 @@ class Caption:
     """The files, samples and settings that the picture comes from. It is the last note."""
     note: str = ""
     """The one short line that is drawn below the picture: its most important caveat."""
+    caveats: Sequence[str] = ()
+    """What limits the picture, the most important first. With no `note`, they give the line."""
 
     @property
     def line(self) -> str:
-        """What is drawn below the picture. With no `note`, it points to the other notes."""
-        count = len(list(filter(None, self.notes)))
-        return self.note or (f"The caption has {counted(count, 'note')}." if count else "")
+        """What is drawn below the picture. What does not fit on one line is counted."""
+        caveats = list(filter(None, self.caveats))
+        if self.note or not caveats:
+            count = len(list(filter(None, self.notes)))
+            return self.note or (f"The caption has {counted(count, 'note')}." if count else "")
+        first, *rest = caveats
+        wordings = [f"{first} The caption has {counted(len(rest), 'more caveat')}."] * bool(rest)
+        wordings += [f"{first} See the caption."] * bool(rest) + [first]
+        fitting = (words for words in wordings if text_width(words, NOTE_SIZE) <= MIN_WIDTH)
+        return next(fitting, f"Read the caption for {counted(len(caveats), 'caveat')}.")
 
     @property
     def paragraphs(self) -> list[str]:
-        first = " ".join([self.labels, *self.notes[:1]]).strip()
-        own = "" if any(self.note in text for text in self.notes) else self.note
-        return [text for text in (first, *self.notes[1:], own, self.source) if text]
+        notes = [*self.notes, *self.caveats]
+        own = "" if any(self.note in text for text in notes) else self.note
+        return [text for text in (self.labels, *notes, own, self.source) if text]
 
     def __str__(self) -> str:
-        parts = [f"{self.title}: {self.subtitle}.", self.headline, *self.paragraphs]
+        heading = ": ".join(filter(None, [self.title, self.subtitle]))
+        parts = [heading and f"{heading}.", self.headline, *self.paragraphs]
         return " ".join(filter(None, parts))
 
 
@@ -126,7 +137,7 @@ def page(caption: Caption, body: Scene, legend: Legend, style: PageStyle = PLAIN
     if style.legend:
         whole.place(flow(legend_groups(legend, width), width, 28, 4), MARGIN, whole.height + 16)
     if style.notes and caption.line:
-        whole.place(paragraph(caption.line, 11, width, MUTED), MARGIN, whole.height + 5)
+        whole.place(paragraph(caption.line, NOTE_SIZE, width, MUTED), MARGIN, whole.height + 5)
     whole.width += MARGIN
     whole.height += MARGIN - 4
     return whole
