@@ -31,6 +31,8 @@ from ._io.writers.tables import write_matrix, write_nbs, write_oncoprinter
 from ._model.model import Model
 from ._questions.interactions.analysis import interactions
 from ._questions.interactions.result import Interactions
+from ._questions.survival.analysis import survival
+from ._questions.survival.result import Survival
 from ._render.picture import Picture
 from ._saving import load, save
 from ._timing.order_validation import OrderValidation
@@ -61,6 +63,7 @@ __all__ = [
     "OrderValidation",
     "Picture",
     "ReadingWarning",
+    "Survival",
     "Timing",
     "TroncoError",
     "TroncoWarning",
@@ -102,6 +105,7 @@ __all__ = [
     "save",
     "side_by_side",
     "simulate",
+    "survival",
     "timing",
     "validate",
     "write_gene_table",

@@ -1,0 +1,1 @@
+"""Whether events, or groups of patients, go with survival."""
