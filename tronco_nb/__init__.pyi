@@ -29,6 +29,7 @@ from ._io.writers.latex import write_gene_table
 from ._io.writers.report import write_report
 from ._io.writers.tables import write_matrix, write_nbs, write_oncoprinter
 from ._model.model import Model
+from ._questions.differences.result import Differences, differences
 from ._questions.interactions.analysis import interactions
 from ._questions.interactions.result import Interactions
 from ._questions.survival.analysis import survival
@@ -54,6 +55,7 @@ __all__ = [
     "CohortView",
     "Comparison",
     "CrossValidation",
+    "Differences",
     "EventSelector",
     "Hypothesis",
     "HypothesisComposer",
@@ -78,6 +80,7 @@ __all__ = [
     "compare",
     "cross_validate",
     "datasets",
+    "differences",
     "discrimination",
     "edmonds",
     "fetch_cbioportal",

@@ -37,7 +37,7 @@ class Covariates:
 
     def constant(self) -> tuple[str, ...]:
         """Return the covariates that cannot be allowed for, because they do not vary."""
-        alike = [name for name, codes in self.categories.items() if not _pooled_levels(codes).any()]
+        alike = [name for name, codes in self.categories.items() if not pooled_levels(codes).any()]
         measures = [*self.numbers.items(), *self.loads.items()]
         return *alike, *(name for name, values in measures if not _varies(values))
 
@@ -70,7 +70,7 @@ def build_design(covariates: Covariates, samples: int) -> Design:
     """Return the terms on which each event is regressed. A constant covariate has none."""
     blocks = [np.ones((samples, 1))]
     noise, groupings = [], []
-    for levels in map(_pooled_levels, covariates.categories.values()):
+    for levels in map(pooled_levels, covariates.categories.values()):
         if levels.any():
             groupings.append(levels)
             blocks.append(np.eye(levels.max() + 1)[levels])
@@ -109,7 +109,7 @@ def _missing_term(known: Matrix) -> Floats:
     return (~known).astype(np.float64)[:, None]
 
 
-def _pooled_levels(codes: Index) -> Index:
+def pooled_levels(codes: Index) -> Index:
     _, levels, sizes = np.unique(codes, return_inverse=True, return_counts=True)
     smallest = MIN_LEVEL_SAMPLES
     if len(sizes) > MAX_LEVELS:
@@ -136,7 +136,7 @@ def _load_terms(load: Floats, groupings: list[Index]) -> tuple[Floats, Floats, F
     for levels in groupings:  # a larger panel finds more genes at the same rate
         ratios = (np.bincount(levels, load) + 1) / (np.bincount(levels, expected) + 1)
         expected *= ratios[levels]
-    rate, next_rate = _log_rates(load, expected)
+    rate, next_rate = log_rates(load, expected)
     size, next_size = np.log((load + 1) / (expected + 1)), np.log((load + 2) / (expected + 1))
     knots = np.unique(np.quantile(size, [0.25, 0.6, 0.9]))
 
@@ -147,7 +147,7 @@ def _load_terms(load: Floats, groupings: list[Index]) -> tuple[Floats, Floats, F
     return here - here.mean(axis=0), terms(next_rate, next_size) - here, next_rate - rate
 
 
-def _log_rates(load: Floats, expected: Floats) -> tuple[Floats, Floats]:
+def log_rates(load: Floats, expected: Floats) -> tuple[Floats, Floats]:
     """Return the log of each sample's expected rate given its load, and given one gene more.
 
     Loads are taken as Poisson counts whose rates follow any distribution, which is estimated on a

@@ -1,0 +1,1 @@
+"""Which events differ between groups of samples."""
