@@ -123,8 +123,11 @@ def test_pairs_are_tested_in_the_samples_measured_for_both():
     counts = [pd.crosstab(calls[a], calls[b]) for a, b in tested.index]
     assert tested.measured.tolist() == [each.sum().sum() for each in counts]
     assert tested.crude_odds_ratio.tolist() == pytest.approx([fisher_exact(c)[0] for c in counts])
-    p_values = [[fisher_exact(c, side).pvalue for c in counts] for side in ("greater", "less")]
-    expected = false_discovery_control(np.ravel(p_values)).reshape(2, -1).min(axis=0)
+    p_values = [2 * min(fisher_exact(c, s).pvalue for s in ("greater", "less")) for c in counts]
+    variances = np.array([c.sum().prod() * c.T.sum().prod() / c.sum().sum() ** 3 for c in counts])
+    weights = 0.25 + 0.75 * variances / variances.mean()
+    expected = false_discovery_control(np.minimum(p_values / weights, 1))
+    assert (expected < 0.3).sum() >= 2
     assert tested.crude_q_value[expected < 0.3].tolist() == pytest.approx(expected[expected < 0.3])
 
 

@@ -13,8 +13,12 @@ from tronco_nb._evidence.adjustment import MUTATION_LOAD, Adjustment, adjustment
 from tronco_nb._evidence.lesions import shared_lesion, unplaced_genes
 from tronco_nb._evidence.original_genes import arm_of, original_genes, original_kind
 from tronco_nb._stats.counts import pair_counts
-from tronco_nb._stats.links import FALSE_DISCOVERY_RATE, PairTests, assess_both_ways
-from tronco_nb._stats.significance import q_values
+from tronco_nb._stats.links import (
+    FALSE_DISCOVERY_RATE,
+    PairTests,
+    assess_both_ways,
+    weighted_q_values,
+)
 from tronco_nb._utils.arrays import Index, Matrix
 from tronco_nb._utils.errors import joined
 
@@ -57,16 +61,16 @@ def assess_pairs(table: EventTable, adjust_for: Sequence[str] = ()) -> Pairs:
         covariates = adjustment.covariates
         tests = assess_both_ways(table.matrix, firsts, seconds, covariates, _measured(table))
 
-    q_chance = q_values(tests.p_chance)
-    stands_out = np.fmin(q_chance, q_values(tests.p_adjusted)) <= FALSE_DISCOVERY_RATE
+    q_chance = weighted_q_values(tests.p_chance, counts)
+    stands_out = (
+        np.fmin(q_chance, weighted_q_values(tests.p_adjusted, counts)) <= FALSE_DISCOVERY_RATE
+    )
     artefacts = np.full(len(firsts), "", dtype=object)
     for row in np.flatnonzero(stands_out):
-        is_together = bool(
-            np.nan_to_num(tests.odds_ratio[row], nan=tests.crude_odds_ratio[row]) > 1
-        )
-        artefacts[row] = _artefact(table, int(firsts[row]), int(seconds[row]), is_together)
+        first, second = int(firsts[row]), int(seconds[row])
+        artefacts[row] = _artefact(table, first, second, tests.odds_ratio[row] > 1)
     # An artefact is no discovery, so it must not lower the bar for the other pairs.
-    q_adjusted = q_values(np.where(artefacts != "", 1, tests.p_adjusted))
+    q_adjusted = weighted_q_values(np.where(artefacts != "", 1, tests.p_adjusted), counts)
     holds = q_adjusted <= FALSE_DISCOVERY_RATE
     together = holds & (tests.odds_ratio > 1)
     verdicts = np.select(
@@ -74,14 +78,14 @@ def assess_pairs(table: EventTable, adjust_for: Sequence[str] = ()) -> Pairs:
         ["together", "exclusive", "confounded"],
         "chance",
     )
-    allowed_for = joined(adjustment.allowed_for, "or")
+    allowed_for = joined(adjustment.allowed_for)
     reasons = np.select(
         [counts.samples == 0, np.isnan(q_chance), artefacts != "", verdicts == "confounded"],
         [
             "No patient was measured for both, so the pair cannot be tested.",
             "One of the two is in all of the patients or in none, so the pair cannot be tested.",
             artefacts,
-            f"This could be due to {allowed_for or 'chance'}.",
+            f"It no longer stands out after allowing for {allowed_for or 'the other pairs'}.",
         ],
         "",
     )

@@ -14,6 +14,9 @@ from tronco_nb._utils.arrays import Floats, Index, Matrix
 
 FALSE_DISCOVERY_RATE = 0.1
 
+LEAST_WEIGHT = 0.25
+"""The weight of the rarest pair in the correction for testing all pairs. The mean is 1."""
+
 MAX_SENSITIVITY = 2.0
 """The odds of an event are taken to grow at most as this power of the mutation rate."""
 
@@ -117,14 +120,15 @@ def assess_both_ways(
     samples, first, second, _ = counts
     testable = (np.minimum(first, second) > 0) & (np.maximum(first, second) < samples)
     p_adjusted = p_chance = np.minimum(_chance_p(counts, 1), _chance_p(counts, -1))
-    ratio = crude = common_odds_ratio([counts])
+    ratio = crude = common_odds_ratio(counts)
     design = build_design(covariates, len(matrix))
     if design.columns.shape[1] > 1:
         matrix, measured = _with_known_load(matrix, measured, covariates)
-        ratio = common_odds_ratio(
+        within = (
             pair_counts(matrix[rows], firsts, seconds, None if measured is None else measured[rows])
             for rows in strata(covariates, len(matrix))
         )
+        ratio = common_odds_ratio(counts, within)
         moments = _residual_moments(matrix, design, measured)[:, firsts, seconds]
         tails = [_adjusted_p(moments, 1), _adjusted_p(moments, -1)]
         p_adjusted = np.select([ratio > 1, ratio < 1], tails, 1)
@@ -132,6 +136,22 @@ def assess_both_ways(
         testable, np.minimum(2 * np.array([p_chance, p_adjusted]), 1), np.nan
     )
     return PairTests(p_chance, p_adjusted, crude, ratio)
+
+
+def weighted_q_values(p_values: Floats, counts: PairCounts) -> Floats:
+    """Return q-values that give more of the allowed error to pairs of common events.
+
+    Most pairs of a whole file are too rare to show anything, and would bury the rest. A pair's
+    weight grows with the variance of its overlap, which its events' counts alone decide.
+    """
+    tested = ~np.isnan(p_values)
+    samples, first, second, _ = (each[tested] for each in counts)
+    shares = np.array([first, second]) / samples
+    variance = samples * (shares * (1 - shares)).prod(axis=0)
+    weights = np.ones(len(p_values))
+    weights[tested] = LEAST_WEIGHT + (1 - LEAST_WEIGHT) * len(variance) * variance / variance.sum()
+    # A weight may lighten the correction, but never takes a q-value below its p-value.
+    return np.clip(q_values(p_values / weights), p_values, 1)
 
 
 def _with_known_load(

@@ -11,6 +11,7 @@ from tronco_nb._utils.arrays import Floats, Index
 LEAST_STRATUM = 10
 MOST_STRATA = 100
 """Measurements are cut into bins of about that many samples, or into about this many in all."""
+_WEIGHT_OF_WHOLE = 5
 
 
 def strata(covariates: Covariates, samples: int) -> list[Index]:
@@ -45,15 +46,19 @@ def _bins(values: Floats | Index, count: int) -> Index:
     return np.where(np.isfinite(values), twice_rank * count // max(2 * len(known), 1), -1)
 
 
-def common_odds_ratio(tables: Iterable[PairCounts]) -> Floats:
-    """Return each pair's odds ratio over some strata, as Mantel and Haenszel (1959) pool it.
+def common_odds_ratio(whole: PairCounts, within: Iterable[PairCounts] = ()) -> Floats:
+    """Return each pair's odds ratio within strata, as Mantel and Haenszel (1959) pool it.
 
-    One stratum gives the plain odds ratio. It may be 0 or infinite, and is NaN without evidence.
+    The whole cohort joins them with the weight of a few samples, so that the ratio is 0 or infinite
+    only if the plain one is. With no strata, it is the plain one.
     """
-    alike = unlike = np.zeros(1)
-    for samples, first, second, both in tables:
-        size = np.maximum(samples, 1)
-        alike = alike + both * (samples - first - second + both) / size
-        unlike = unlike + (first - both) * (second - both) / size
+    terms = _cross_products(whole) * _WEIGHT_OF_WHOLE / np.maximum(whole.samples, 1)
+    alike, unlike = sum(map(_cross_products, within), terms)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return alike / unlike
+        return np.asarray(alike / unlike)
+
+
+def _cross_products(counts: PairCounts) -> Floats:
+    samples, first, second, both = counts
+    products = both * (samples - first - second + both), (first - both) * (second - both)
+    return np.asarray(np.array(products) / np.maximum(samples, 1))

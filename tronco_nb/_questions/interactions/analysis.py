@@ -26,7 +26,7 @@ def interactions(cohort: Cohort, *, adjust_for: Names = ()) -> Interactions:
     ----------
     cohort
         From 2 to 500 events. Read the whole file and then select, since load is counted on the
-        other genes. Rare events cannot show much, and raise the q-values of the rest.
+        other genes. Many rare events raise the q-values of the rest.
     adjust_for
         Annotations to allow for too, such as the subtype.
 

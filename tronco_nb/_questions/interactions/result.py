@@ -45,7 +45,7 @@ class Interactions(Result, saved_as="Interactions"):
         ``source_patients``, ``target_patients``, ``measured``
             The patients with each event, among those measured for both, and the number of those.
         ``crude_odds_ratio``, ``crude_q_value``
-            Allowing for nothing, by Fisher's exact test.
+            Allowing for nothing, by Fisher's exact test. Both q-values favour common events.
         ``reason``
             Why the pair is confounded or cannot be tested.
         """
@@ -72,7 +72,7 @@ class Interactions(Result, saved_as="Interactions"):
             for a, b in zip(usable["source"], usable["target"], strict=True)
         ]
 
-    def plot(self, *, max_events: int = 40, title: str | None = None) -> Picture:
+    def plot(self, *, max_events: int = 25, title: str | None = None) -> Picture:
         """Draw the pairs as a triangular heat map, with a dot on each that holds.
 
         Past `max_events`, which may be up to 100, events in no such pair are left out first, and

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tronco_nb._cohort.event_table import Event, label_of
+from tronco_nb._cohort.kinds import is_mutation
 from tronco_nb._io.saved.columns import decode_column, encode_column, texts_of
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
@@ -45,10 +46,14 @@ class TestedPairs:
 
     @cached_property
     def names(self) -> dict[str, str]:
-        """Return each label's name in a sentence: the gene alone, if it has no other event."""
+        """Return each label's name in a sentence: the gene alone, where its kind goes unsaid."""
         genes = Counter(gene for gene, _ in self.events)
-        labels = {label_of(gene, kind): gene for gene, kind in self.events}
-        return {label: gene if genes[gene] == 1 else label for label, gene in labels.items()}
+        is_one_kind = len({kind for _, kind in self.events}) == 1
+        names = {}
+        for gene, kind in self.events:
+            is_plain = is_one_kind or (genes[gene] == 1 and is_mutation(kind))
+            names[label_of(gene, kind)] = gene if is_plain else label_of(gene, kind)
+        return names
 
     @cached_property
     def ranked(self) -> pd.DataFrame:

@@ -31,7 +31,7 @@ _SIZE, _NAME_WIDTH, _WIDTH = 10, 130, 700
 _WIDEST_CELL = 30
 _MEANINGS = {
     "holds": "holds (q ≤ 0.1)",
-    "confounded": "has another explanation",
+    "confounded": "may be confounded",
     "chance": "could be chance",
     "untested": "cannot be tested",
 }
