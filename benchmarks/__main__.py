@@ -12,6 +12,7 @@ from benchmarks.accuracy import accuracy
 from benchmarks.browser import browser_times
 from benchmarks.calibration import calibration
 from benchmarks.hazards import hazards
+from benchmarks.interactions import interactions
 from benchmarks.lessons import lessons
 from benchmarks.readers import reader_times
 from benchmarks.real_data import real_data
@@ -42,6 +43,7 @@ PARTS = {
     "hazards": hazards,
     "real": real_data,
     "timing": timing,
+    "interactions": interactions,
     "calibration": calibration,
     "accuracy": accuracy,
 }

@@ -19,7 +19,6 @@ from tests.inference.hazard_cohorts import (
 )
 from tests.support.builders import patterns, prose_of, quietly, refused, texts_of
 from tests.support.facts import facts, states
-from tronco_nb._analysis.prediction.inhibition import inhibiting_pairs
 
 
 def signed_links(model):
@@ -201,10 +200,3 @@ def test_words_and_exports_keep_the_sign(tmp_path):
     assert json.loads((tmp_path / "m.cyjs").read_text())["data"]["penalty"] > 0
     model.plot().save(tmp_path / "m.svg", width="180mm")
     assert ET.parse(tmp_path / "m.svg").getroot().get("width") == "180mm"
-
-
-def test_the_quick_look_finds_the_inhibiting_pair():
-    assert [pair[:2] for pair in inhibiting_pairs(planted())] == [("C", "D")]
-    assert inhibiting_pairs(patterns(none=3, A=1)) == []
-    dense = pd.DataFrame(np.random.default_rng(0).integers(2, size=(200, 60))).add_prefix("G")
-    assert len(inhibiting_pairs(tn.Cohort.from_frame(dense))) <= 1

@@ -107,11 +107,11 @@ def test_a_hypothesis_outlasts_a_cohort_that_cannot_take_it(user):
     assert len(user.widget.value) == 2
 
 
-def test_a_pair_that_inhibits_is_suggested(monkeypatch):
+def test_an_exclusive_pair_is_suggested(monkeypatch):
     cohort = patterns(none=40, A=50, B=40, AB=2, AC=25, BC=20, C=20)
     monkeypatch.setattr(suggesting, "MAX_GROUPS", 0)  # or it is among the exclusive groups
     composer = tn.HypothesisComposer(cohort)
     user = User(composer)
-    assert "at least halves" in user.text and "A or C" not in user.text
+    assert "exclude each other" in user.text and "A or C" not in user.text
     user.click("Add A or B")
     assert composer.value == [tn.Hypothesis("A or B")]

@@ -11,7 +11,6 @@ from tronco_nb._utils.arrays import Floats, Index
 LEAST_STRATUM = 10
 MOST_STRATA = 100
 """Measurements are cut into bins of about that many samples, or into about this many in all."""
-_WEIGHT_OF_WHOLE = 5
 
 
 def strata(covariates: Covariates, samples: int) -> list[Index]:
@@ -49,10 +48,10 @@ def _bins(values: Floats | Index, count: int) -> Index:
 def common_odds_ratio(whole: PairCounts, within: Iterable[PairCounts] = ()) -> Floats:
     """Return each pair's odds ratio within strata, as Mantel and Haenszel (1959) pool it.
 
-    The whole cohort joins them with the weight of a few samples, so that the ratio is 0 or infinite
-    only if the plain one is. With no strata, it is the plain one.
+    The whole cohort joins them with the weight of a small stratum, so that the ratio is 0 or
+    infinite only if the plain one is. With no strata, it is the plain one.
     """
-    terms = _cross_products(whole) * _WEIGHT_OF_WHOLE / np.maximum(whole.samples, 1)
+    terms = _cross_products(whole) * LEAST_STRATUM / np.maximum(whole.samples, 1)
     alike, unlike = sum(map(_cross_products, within), terms)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(alike / unlike)

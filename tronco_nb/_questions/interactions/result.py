@@ -60,17 +60,22 @@ class Interactions(Result, saved_as="Interactions"):
         chosen on this cohort, so a model of the same cohort is no further evidence for them.
         """
         joiner = check_choice("operator", operator, ["or", "xor"])
+        found = self._hypotheses(joiner, check_int("max_pairs", max_pairs, 1))
+        return [hypothesis for hypothesis, _, _ in found]
+
+    def _hypotheses(self, operator: str, limit: int) -> list[tuple[Hypothesis, float, float]]:
+        """Return each hypothesis with its pair's odds ratio and q-value."""
         pairs, names = self._tested.having("exclusive"), self._tested.names
-        shared = pairs["patients"] * (1 if joiner == "or" else 2)
+        shared = pairs["patients"] * (1 if operator == "or" else 2)
         holders = pairs["source_patients"] + pairs["target_patients"] - shared
         # A model cannot take a hypothesis that holds in every patient.
-        usable = pairs[holders < pairs["measured"]].head(check_int("max_pairs", max_pairs, 1))
-        return [
-            Hypothesis(
-                write(combine(joiner, [a, b])), name=write(combine(joiner, [names[a], names[b]]))
-            )
-            for a, b in zip(usable["source"], usable["target"], strict=True)
-        ]
+        usable = pairs[holders < pairs["measured"]].head(limit)
+        found = []
+        columns = ["source", "target", "odds_ratio", "q_value"]
+        for a, b, ratio, q_value in usable[columns].itertuples(index=False):
+            name = write(combine(operator, [names[a], names[b]]))
+            found.append((Hypothesis(write(combine(operator, [a, b])), name=name), ratio, q_value))
+        return found
 
     def plot(self, *, max_events: int = 25, title: str | None = None) -> Picture:
         """Draw the pairs as a triangular heat map, with a dot on each that holds.

@@ -1,14 +1,14 @@
-"""The hypotheses that a composer suggests: exclusive groups, and pairs that inhibit."""
+"""The hypotheses that a composer suggests: exclusive groups, and exclusive pairs."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tronco_nb._analysis.prediction.inhibition import inhibiting_pairs
 from tronco_nb._cohort.cohort import Cohort, table_of
-from tronco_nb._cohort.hypotheses.formula import combine, write
 from tronco_nb._cohort.hypotheses.generators import group_hypothesis
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis, column_of, resolve
+from tronco_nb._questions.interactions.analysis import MAX_EVENTS, interactions
 from tronco_nb._render.numbers import p_value
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.selector.selector_controls import by_frequency
 from tronco_nb.pipeline._exclusivity import exclusive_groups
@@ -22,7 +22,7 @@ class Suggestion(NamedTuple):
     hypothesis: Hypothesis
     figure: str
     detail: str
-    inhibits: bool = False
+    is_pair: bool = False
 
 
 def suggested(cohort: Cohort) -> list[Suggestion]:
@@ -41,30 +41,32 @@ def suggested(cohort: Cohort) -> list[Suggestion]:
     def samples_of(hypothesis: Hypothesis) -> bytes:
         return column_of(resolve(hypothesis, table), table).tobytes()
 
-    def shortest(label: str) -> str:
-        gene = table.events[table.by_label[label]][0]
-        return gene if len(table.by_gene[gene]) == 1 else label
-
     covered = {samples_of(each.hypothesis) for each in found}
-    for first, second, ratio in inhibiting_pairs(common, MAX_PAIRS):
-        name = write(combine("or", [shortest(first), shortest(second)]))
-        hypothesis = Hypothesis(write(combine("or", [first, second])), name=name)
-        if samples_of(hypothesis) not in covered:
-            detail = f"One multiplies the other's rate by {ratio:.2g}"
-            found.append(Suggestion(hypothesis, f"×{ratio:.2g}", detail, inhibits=True))
-    return found
+    pairs = _exclusive_pairs(common)
+    return found + [pair for pair in pairs if samples_of(pair.hypothesis) not in covered]
+
+
+def _exclusive_pairs(cohort: Cohort) -> list[Suggestion]:
+    if not 2 <= cohort.shape[1] <= MAX_EVENTS:
+        return []
+    with collecting_warnings():  # a model of the cohort gives its own
+        found = interactions(cohort)._hypotheses("or", MAX_PAIRS)
+    return [
+        Suggestion(hypothesis, f"q = {p_value(q_value)}", f"Odds ratio {ratio:.2g}", is_pair=True)
+        for hypothesis, ratio, q_value in found
+    ]
 
 
 def section(found: Sequence[Suggestion], listed: Sequence[Hypothesis]) -> ui.Element:
-    groups = [_item(each, listed) for each in found if not each.inhibits]
-    pairs = [_item(each, listed) for each in found if each.inhibits]
+    groups = [_item(each, listed) for each in found if not each.is_pair]
+    pairs = [_item(each, listed) for each in found if each.is_pair]
     about = f"Groups that are seldom altered together, among the top {MAX_SEARCHED} genes."
     parts = [ui.muted(about)]
     if groups:
         meaning = "q is the share of the list, down to that group, that chance alone would give."
         parts += [ui.element("div", groups, css="list"), ui.muted(meaning)]
     if pairs:
-        meaning = "Pairs in which one at least halves the other's rate, in a hazard network:"
+        meaning = "Other pairs that exclude each other, in tumours of like mutation load:"
         parts += [ui.muted(meaning), ui.element("div", pairs, css="list", key="pairs")]
     return ui.fold("Suggestions", str(len(found) or "none"), parts)
 
