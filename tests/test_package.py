@@ -118,6 +118,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     [p for p in PAGES if "```python" in p.read_text(encoding="utf-8") and p.stem != "api"],
     ids=lambda p: p.stem,
 )
+@pytest.mark.filterwarnings("ignore:Some of these predictions go against")  # as the page says
 def test_examples_run(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
     for study in study_data.FILES:
