@@ -10,6 +10,8 @@ from ._cohort.cohort import Cohort
 from ._cohort.hypotheses.generators import gene_hypotheses, group_hypotheses
 from ._cohort.hypotheses.hypothesis import Hypothesis
 from ._cohort.side_by_side import side_by_side
+from ._findings.analysis import findings
+from ._findings.result import Findings
 from ._inference.capri import capri
 from ._inference.cbn import cbn
 from ._inference.mhn import mhn
@@ -57,6 +59,7 @@ __all__ = [
     "CrossValidation",
     "Differences",
     "EventSelector",
+    "Findings",
     "Hypothesis",
     "HypothesisComposer",
     "Interactions",
@@ -84,6 +87,7 @@ __all__ = [
     "discrimination",
     "edmonds",
     "fetch_cbioportal",
+    "findings",
     "gene_hypotheses",
     "group_hypotheses",
     "hill_climb",

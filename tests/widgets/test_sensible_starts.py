@@ -7,7 +7,7 @@ import tronco_nb as tn
 from tests.support.builders import cohort_of
 from tests.support.driver import User, run_code
 from tests.support.facts import states
-from tronco_nb._widgets.selector.hypermutation import greatest_usual_load
+from tronco_nb._cohort.hypermutation import greatest_usual_load
 
 
 def with_hypermutated():

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tronco_nb._cohort.event_table import EventTable
+from tronco_nb._cohort.hypermutation import greatest_usual_load
 from tronco_nb._render.numbers import counted
 from tronco_nb._render.tracks import is_number
 from tronco_nb._utils.errors import listing
 from tronco_nb._widgets.base import elements as ui
-from tronco_nb._widgets.selector.hypermutation import greatest_usual_load
 from tronco_nb._widgets.selector.selection_notes import Note
 from tronco_nb._widgets.selector.selector_checks import levels_of
 from tronco_nb._widgets.selector.selector_choices import Selection

@@ -1,0 +1,1 @@
+"""One page on a whole cohort: a few sentences and a map."""
