@@ -40,7 +40,7 @@ def test_an_edge_that_a_small_group_misses_is_not_thereby_different():
     comparison = tn.compare(large=tn.capri(LINKED), small=small)
     assert small.edges.empty
     assert comparison.edges["difference"].tolist() == ["too little data to tell"]
-    assert "unclear" in texts_of(comparison.plot())
+    assert "too little data to tell" in " ".join(texts_of(comparison.plot()))
 
 
 def test_chance_edges_in_two_halves_seldom_differ():

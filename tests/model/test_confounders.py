@@ -80,5 +80,5 @@ def test_a_gene_on_no_known_arm_is_named_as_unchecked():
         " ".join(linked_changes(("MDM2", "Gain"), (gene, "Gain")).attrs["notes"])
         for gene in ("peak 7", "MYC")
     )
-    assert "One lesion could not be ruled out for 'peak 7'" in unknown
+    assert "chromosome arm of 'peak 7' is not known" in unknown
     assert "lesion" not in known

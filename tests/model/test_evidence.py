@@ -74,9 +74,10 @@ def test_q_values_are_corrected_over_all_pairs_and_not_only_the_edges():
 def test_mutation_load_explains_one_link_and_not_the_other():
     model = tn.capri(loaded_cohort())
     assert judged(model, "link") == {"AB": "supported", "CD": "confounded"}
-    assert "not once mutation load is allowed for" in model.explain("C", "D")
+    assert "could be due to mutation load" in model.explain("C", "D")
     sentence = (
-        "1 of 2 links is stronger than chance and mutation load; the data orders none of them."
+        "A and B occur together more often than expected. The link between C and D could be due "
+        "to chance or mutation load. No order is decided."
     )
     assert sentence in prose_of(model.plot())
     assert sentence in repr(model)
@@ -141,17 +142,21 @@ def test_two_events_that_may_be_one_lesion(first, second, link):
     cohort = patterns(none=60, A=10, AB=30).rename(events={"A": first, "B": second})
     model = tn.capri(cohort)
     assert model.evidence["link"].tolist() == [link]
-    assert ("one lesion" in model.explain(first[0], second[0])) == (link == "confounded")
+    answer, both = model.explain(first[0], second[0]), " and ".join(sorted([first[0], second[0]]))
+    reasons = "lie on the same chromosome arm", "are mostly rearranged together"
+    assert any(f"{both} {reason}" in answer for reason in reasons) == (link == "confounded")
 
 
-def test_the_headline_sets_a_lesion_aside_only_if_it_would_be_supported():
+def test_the_headline_names_a_lesion_apart_from_the_supported_links():
     neighbours = {"A": ("CDKN2A", "Deletion"), "B": ("CDKN2B", "Deletion")}
     strong = patterns(none=60, A=10, AB=30, C=10, CD=30).rename(events=neighbours)
-    assert "not counting 1 that may be one lesion" in repr(tn.capri(strong))
+    assert "C and D occur together more often than chance can explain." in repr(tn.capri(strong))
+    assert "CDKN2B deletion may have been altered by one deletion" in repr(tn.capri(strong))
+    assert "one deletion may have removed both" in tn.capri(strong).explain("CDKN2A", "CDKN2B")
     lung = tn.datasets.lung().select(min_frequency=0.04, min_count=3)
     weak = tn.capri(lung.merge_events(["MAP2K4:Deep deletion", "MAPK7:Deep deletion"]))
     assert weak.evidence["q_value"].min() > 0.1
-    assert "and 1 may be one lesion" in repr(weak)
+    assert "may have been altered by one deletion" in repr(weak)
 
 
 def test_one_lesion_is_seen_through_collapsed_genes():
@@ -176,7 +181,15 @@ def test_each_order_in_the_table_the_words_and_the_picture(order, counts):
     model = tn.caprese(ORDERS[order]())
     (row,) = model.evidence.itertuples()
     assert [row.order, row.source_first, row.target_first] == [order, *counts]
-    assert f"The order is {'only ' if order == 'assumed' else ''}{order}" in model.explain("A", "B")
+    explained, summed_up = {
+        "supported": ("decided:", "One order is decided: A comes before B."),
+        "contradicted": ("decided, and the arrow points the wrong way", "B comes before A, so"),
+        "assumed": ("only assumed", "No order is decided."),
+        "unknown": ("unknown", "No order is decided."),
+    }[order]
+    assert f"The order is {explained}" in model.explain("A", "B")
+    assert summed_up in model.plot().caption
+    assert ("decided" in texts_of(model.plot())) == (order == "supported")
 
     heads = ElementTree.fromstring(model.plot().to_svg()).iter(f"{SVG}polygon")
     looks = {
@@ -212,7 +225,7 @@ def test_a_weak_link_is_never_drawn_bolder_than_a_supported_one():
 def test_comparisons_exports_and_the_report_carry_it(tmp_path):
     model = tn.capri(loaded_cohort())
     both = tn.compare(first=model, second=tn.caprese(model.cohort))
-    assert "Supported links: 1 of 2 in first; 1 of 2 in second." in prose_of(both.plot())
+    assert "supports 1 of 2 in first and 1 of 2 in second." in prose_of(both.plot())
     assert [edge.supported for edge in both.plot()._content.edges] == [True, False]
     for name in ("m.csv", "m.graphml", "m.dot"):
         tn.write_graph(model, tmp_path / name)
@@ -239,14 +252,14 @@ def test_the_inspector_gives_the_confidence_in_either_direction():
     assert "The order is unknown" in user.text
 
 
-def test_the_tumours_do_not_bear_out_an_effect_that_points_both_ways():
+def test_the_tumours_do_not_contradict_an_effect_that_points_both_ways():
     frame = pd.DataFrame([[1, 1]] * 90 + [[1, 0], [0, 1]] * 15 + [[0, 0]] * 200, columns=["A", "B"])
     cohort = tn.Cohort.from_frame(frame)
     model = tn.mhn(
         cohort.annotate(fractions=cohort.to_frame().where(lambda x: x == 1) * [0.45, 0.1])
     )
     assert sorted(model.evidence["order"]) == ["contradicted", "supported"]
-    assert "; the tumours order it." in repr(model)
+    assert "One order is decided: A comes before B." in repr(model)
 
 
 @pytest.mark.parametrize("method", [tn.pc, tn.iamb, tn.hill_climb])
@@ -267,7 +280,7 @@ def test_an_exclusion_is_shown_as_one(name, tmp_path):
     assert set(zip(model.evidence["link"], model.evidence["sign"], strict=True)) == {
         ("supported", -1)
     }
-    assert "A and B exclude each other" in repr(model)
+    assert "A and B tend to exclude each other" in repr(model)
     tn.write_report(model, tmp_path / "model.html")
     assert "marks an exclusion" in (tmp_path / "model.html").read_text("utf-8")
     tn.write_graph(model, tmp_path / "model.graphml")

@@ -8,6 +8,7 @@ from tests.support.facts import states
 from tronco_nb._io.writers.report import report_bytes
 from tronco_nb._model.methods_paragraph import methods_paragraph
 from tronco_nb._model.model import fitted_of
+from tronco_nb._render.picture import unfolded
 
 
 def test_the_methods_say_what_was_done_and_nothing_else():
@@ -38,9 +39,9 @@ def test_given_pictures_replace_the_usual_ones_but_name_no_sample():
     oncoprint = model.cohort.plot(group_by="id", sample_names=True, title="Mine")
     page = report_bytes(model, figure=figure, oncoprint=oncoprint, source="<a.maf>").decode()
     assert page.count("<img") == 2
-    assert figure._repr_html_() in page
+    assert unfolded(figure._repr_html_()) in page
     assert "&lt;a.maf&gt;" in page
     assert "From a.maf." in figure.to_svg()
-    assert oncoprint._anonymous()._repr_html_() in page
+    assert unfolded(oncoprint._anonymous()._repr_html_()) in page
     assert "secret" in oncoprint.to_svg()
     assert "secret" not in oncoprint._anonymous().to_svg()

@@ -44,10 +44,20 @@ def test_a_pdf_has_that_width_too(tmp_path):
 
 def test_the_title_the_legend_and_the_notes_can_be_left_out(tmp_path):
     picture = tn.capri(chain()).plot()
-    parts = {"title": "Progression model", "legend": "Link supported", "notes": "Not bootstrapped"}
+    parts = {"title": "Progression model", "legend": "Link supported", "notes": "Mutation load"}
     for part in parts:
         words = saved(picture, tmp_path, width="180mm", **{part: False})[3]
         assert [name for name in parts if parts[name] not in words] == [part]
+
+
+def test_a_figure_taller_than_a_page_is_said_to_be_so(tmp_path):
+    model = tn.caprese(tn.Cohort.from_frame(random_frame(1, 400, 45)))
+    with pytest.warns(tn.TroncoWarning, match="too tall for a page.*180mm.*max_edges") as caught:
+        height = saved(model.plot(), tmp_path, width="85mm")[1]
+    assert height > 247
+    assert f"{height:.0f} mm tall" in str(caught[0].message)
+    assert saved(model.plot(), tmp_path, width="180mm")[1] < 247
+    assert saved(model.plot(max_edges=8), tmp_path, width="85mm")[1] < 247
 
 
 def test_too_much_for_the_width_is_said(tmp_path):

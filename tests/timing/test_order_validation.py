@@ -43,7 +43,7 @@ def test_each_arrow_is_judged_by_its_patients(result):
     ]
     assert result.edges["decided"].tolist() == [True, False, False, False, False]
     assert result.agreement == 12 / 16
-    assert "1 of 3 testable arrows is backwards" in repr(result)
+    assert "test 3 of the arrows, and 1 of those points the wrong way" in repr(result)
 
 
 def test_it_says_what_did_not_match(result):
@@ -153,4 +153,4 @@ def test_a_label_matches_though_one_side_does_not_split_it_into_gene_and_kind():
 
 
 def test_the_headline_counts_the_reversals_that_may_be_chance(result):
-    assert "is backwards, though not decisively" in repr(result)
+    assert "in 2 of 3 patients, but no reverse order is decided" in repr(result)

@@ -7,29 +7,30 @@ from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.kinds import copy_number_call, is_copy_number, is_structural
 from tronco_nb._evidence.original_genes import arm_of, original_genes, original_kind
 from tronco_nb._utils.arrays import Matrix
+from tronco_nb._utils.errors import joined
 
 
 def shared_lesion(
     table: EventTable, first: Sequence[int], second: Sequence[int], together: Matrix
 ) -> str:
-    """Return why two events or hypotheses may be a single lesion, or the empty string.
+    """Return a sentence on why two events or hypotheses may be a single lesion, or nothing.
 
     `first` and `second` are the cohort's columns that each is made of, and `together` marks the
     samples that have both.
     """
     if len(first) == len(second) == 1:
         columns = [*first, *second]
+        names = sorted({n for c in columns for n in original_genes(table, c).values()})
         kind, other_kind = (original_kind(table, column) for column in columns)
         if is_structural(kind) and is_structural(other_kind):
             if 2 * together.sum() >= table.counts[columns].min():
-                return "two genes that are mostly rearranged together are often fused"
+                return f"{joined(names)} are mostly rearranged together, so they may be fused."
             return ""
         if _is_same_change(kind, other_kind):
             arms, other_arms = ({*map(arm_of, original_genes(table, c).values())} for c in columns)
             if len(arms) == len(other_arms) == 1:
                 (arm,) = arms
-                is_shared = arm and arms == other_arms
-                return f"both are the same change of copy number on {arm}" if is_shared else ""
+                return _same_arm(names, arm, kind) if arm and arms == other_arms else ""
         elif copy_number_call(kind) * copy_number_call(other_kind) < 0:  # a gain and a loss
             return ""
         if not all(holds_copy_number(table, column) for column in columns):
@@ -60,6 +61,17 @@ def holds_copy_number(table: EventTable, column: int) -> bool:
     return bool((table.matrix[:, column] & only_changed).any())
 
 
+def _same_arm(names: Sequence[str], arm: str, kind: str) -> str:
+    call = copy_number_call(kind)
+    cause = "gain may have copied" if call > 0 else "deletion may have removed"
+    if call == 0:
+        cause = "change of copy number may have altered"
+    if len(names) == 1:
+        return f"Both events change the copy number of {names[0]}, so they may be a single lesion."
+    whom = "both" if len(names) == 2 else "them all"
+    return f"{joined(names)} lie on the same chromosome arm ({arm}), so one {cause} {whom}."
+
+
 def _is_same_change(kind: str, other: str) -> bool:
     """Return whether two kinds change copy number the same way, if to different degrees."""
     if kind == other:
@@ -84,5 +96,8 @@ def _shared_arm_within(
         changed = load.altered[:, a_column] & load.altered[:, b_column] & together
         arm = arm_of(a)
         if a != b and arm and arm == arm_of(b) and 2 * changed.sum() >= together.sum():
-            return f"in most of those patients {a} and {b}, both on {arm}, changed copy number"
+            return (
+                f"{a} and {b} lie on the same chromosome arm ({arm}), and both changed copy number "
+                "in most of these patients, so one deletion or gain may have altered both."
+            )
     return ""

@@ -76,7 +76,7 @@ def draw_edges(
 ) -> Picture:
     """Return the picture. The options are those of `Model.plot`, and are checked here.
 
-    The caption gains the meaning of the labels, and a note on any edges that are not drawn.
+    The caption gains the meaning of the labels, and a first caveat on any edges that are not drawn.
     """
     builder, drawn = GraphBuilder(list(fits.values()), **layout), _Edges(fits)
     with_evidence, coloured = check_flag("evidence", evidence), bool(marks.legend)
@@ -101,11 +101,14 @@ def draw_edges(
         builder.connect(*line[0].pair, style)
 
     if shown:
-        notes = [*caption.notes[:1], " ".join(hidden), *caption.notes[1:]]
+        caveats = [*hidden, *caption.caveats]
+        if len(hidden) > 1:  # the line that is drawn has to own up to them all
+            count = sum(map(len, kept))
+            caveats.insert(0, f"This figure shows {count:,} of the {len(marks.edges):,} edges.")
         key = label_key(columns, several=len(fits) > 1)
-        caption = replace(caption, notes=notes, labels=key)
+        caption = replace(caption, caveats=caveats, labels=key)
     return builder.picture(
-        replace(caption, notes=list(filter(None, caption.notes))),
+        caption,
         why_empty="" if shown else " ".join(hidden) or why_empty(),
         series=marks.legend,
         series_title=marks.title,

@@ -13,6 +13,10 @@ from tronco_nb._render.scene import Scene
 from tronco_nb._utils.errors import TroncoError
 
 MAX_EVENTS = 60
+PANEL_KEY = (
+    "A cell of the heat map is the factor by which its column's event multiplies the rate of its "
+    "row's. An unaltered tumour is observed at rate 1."
+)
 
 
 def effects_panel(fitted: Fitted, room: float | None) -> Scene:
@@ -26,17 +30,21 @@ def effects_panel(fitted: Fitted, room: float | None) -> Scene:
     one_kind = len({kind for _, kind in events}) == 1
     names = [gene for gene, _ in events] if one_kind else labels
     rows = np.append(places, -1) if fitted.settings["observation"] else places
-    note = ""
-    if len(shown) < len(usable):
-        note = f"Only the {len(shown)} commonest of {len(usable):,} events are shown."
     heat = HeatMap(
         names,
         [genes.is_gene(name) for name in names],
         np.exp(fitted.rates[np.ix_(rows, places)]),
         fitted.fit.edges.T[np.ix_(shown, shown)],
-        note,
     )
     return draw_heat_map(heat, room)
+
+
+def panel_caveat(fitted: Fitted) -> str:
+    """Return the sentence that owns up to events that the heat map leaves out, or nothing."""
+    usable = int(fitted.fit.usable.sum())
+    if usable <= MAX_EVENTS:
+        return ""
+    return f"The heat map shows only the {MAX_EVENTS} commonest of {usable:,} events."
 
 
 def picture(fitted: Fitted, title: str | None) -> Picture:
@@ -47,10 +55,8 @@ def picture(fitted: Fitted, title: str | None) -> Picture:
         heading(fitted.table, title, "Effects on rates"),
         f"{fitted.method_name} · {counted(fitted.samples, 'sample')} · "
         f"penalty {fitted.used_settings['penalty']:.2g}",
-        [
-            "A cell is the factor by which its column's event multiplies the rate of its row's. "
-            "An unaltered tumour is observed at rate 1."
-        ],
+        [PANEL_KEY],
+        caveats=[panel_caveat(fitted), *fitted.cautions, "An effect is no proof of order."],
     )
 
     def draw(style: PageStyle) -> Scene:

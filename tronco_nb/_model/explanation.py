@@ -115,7 +115,7 @@ class _Pair:
         labels, evidence = self.fitted.nodes.labels, self.fitted.evidence
         edge = evidence.edges[labels[self.source], labels[self.target]]
         return [
-            wording.link_sentence(edge, evidence),
+            wording.link_sentence(edge, evidence, self.a, self.b),
             wording.order_sentence(edge, self.a, self.b),
             *wording.limits(evidence),
         ]
@@ -202,7 +202,9 @@ class _Pair:
         if decide(counts).before[backward]:
             return f"The clonality clock refuses that direction: {seen}."
         if theirs > ours:
-            return f"The clonality clock leans the other way, though not decisively: {seen}."
+            return (
+                f"The clonality clock leans the other way, though the order is not decided: {seen}."
+            )
         if ours:
             return (
                 f"The clonality clock does not put {self.a} first: {seen}, but that is outweighed "

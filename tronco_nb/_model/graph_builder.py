@@ -81,10 +81,10 @@ class GraphBuilder:
 
         The nodes in `linked` have an edge, drawn or not, so they are never listed as lacking one.
         """
-        notes = [*caption.notes, *self._add_edges()]
+        notes, caveats = [*caption.notes, *self._add_edges()], list(caption.caveats)
         aside = [n for n, m in self._owners.items() if not m.fit.usable[m.nodes.positions[n]]]
         if aside:
-            notes.append(f"Took no part, being constant or identical: {listing(sorted(aside))}.")
+            caveats.append(f"Took no part, being constant or identical: {listing(sorted(aside))}.")
         loose = sorted(
             self._owners.keys() - {*self._numbers, *aside, *linked},
             key=lambda label: (self._formula(label) is not None, -self._count(label), label),
@@ -95,11 +95,11 @@ class GraphBuilder:
             for label in loose[:MAX_ISOLATED]:
                 self._node(label)
             if len(loose) > MAX_ISOLATED:
-                notes.append(f"{len(loose) - MAX_ISOLATED:,} more nodes are not drawn.")
+                caveats.insert(0, f"{len(loose) - MAX_ISOLATED:,} more nodes are not drawn.")
         elif self._isolated:
             unlinked = [self._mention(label) for label in events[:NAMED_WHEN_LISTED]]
         elif events:
-            notes.append(self._hidden_note(events))
+            caveats.append(self._hidden_note(events))
         nodes = self._with_weak_nodes_receding()
         kinds = {kind: self._colors[kind] for kind in sorted(self._kinds) if kind}
         line_colors = {edge.color for edge in [*self._edges, *(series or {}).values()]}
@@ -108,7 +108,7 @@ class GraphBuilder:
             nodes = [replace(node, color=FAINT) if node.color else node for node in nodes]
             kinds = dict.fromkeys(kinds, FAINT) if len(self._colors) == 1 else {}
         graph = Graph(
-            replace(caption, notes=notes),
+            replace(caption, notes=notes, caveats=caveats),
             nodes,
             self._edges,
             kinds,
@@ -133,7 +133,7 @@ class GraphBuilder:
         if self._expand and member_lines > self._member_lines:
             self._expand = False
             if self._member_lines == MAX_MEMBER_LINES:
-                notes.append("Too many formulas to expand.")
+                notes.append("There are too many formulas to expand, so each is drawn as one card.")
         for source, target, style in self._wanted:
             edge = replace(style, source=self._node(source), target=self._node(target))
             self._edges.append(edge)

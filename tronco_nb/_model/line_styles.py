@@ -18,7 +18,7 @@ _HEADS: dict[str, Head] = {
     "unknown": "none",
 }
 _ORDER_KEYS = {
-    "supported": "seen in tumours",
+    "supported": "decided",
     "assumed": "assumed from frequency",
     "contradicted": "contradicted",
     "unknown": "unknown",
@@ -29,7 +29,7 @@ _LINK_KEYS = {"supported": "supported", "confounded": "confounded", "chance": "m
 def lines_of(fitted: Fitted, pairs: Sequence[Pair]) -> list[list[Pair]]:
     """Group edges into lines: a mutual effect of one sign shares one.
 
-    Such a line runs the way that the tumours bear out, or else from the commoner event.
+    Such a line runs the way that the tumours decide, or else from the commoner event.
     """
     judged, present, lines = fitted.evidence.edges, set(pairs), []
 
@@ -127,5 +127,5 @@ def legend_keys(
     }
     effects = _effect_keys(signs, coloured=coloured, head="open")
     if "promotes" in effects and "assumed" in orders:  # one head cannot have two entries
-        order_keys["not proven"] = order_keys.pop(_ORDER_KEYS["assumed"])
+        order_keys["not decided"] = order_keys.pop(_ORDER_KEYS["assumed"])
     return {"Effect": effects, "Link": link_keys, "Order": order_keys}

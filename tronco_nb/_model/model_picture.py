@@ -1,12 +1,13 @@
 """A model as a graph picture, or as text."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from tronco_nb._cohort.cohort_picture import heading
 from tronco_nb._model.edge_drawing import Mark, Marks, best_first, draw_edges
-from tronco_nb._model.effects_picture import effects_panel
+from tronco_nb._model.effects_picture import PANEL_KEY, effects_panel, panel_caveat
 from tronco_nb._model.evidence import wording
 from tronco_nb._model.evidence.assessment import Pair
 from tronco_nb._model.explanation import why_no_edges
@@ -23,28 +24,36 @@ STRONGEST = 15
 MAX_EDGES_LISTED = 30
 
 
+def _caption(fitted: Fitted, title: Any, with_evidence: bool) -> Caption:
+    notes, caveats = list[str](), list[str](fitted.cautions)
+    if fitted.evidence.edges:
+        caveats += [_caveat(fitted), *(wording.limits(fitted.evidence) if with_evidence else [])]
+        (notes if fitted.bootstraps else caveats).append(_confidence_note(fitted))
+    return Caption(
+        heading(fitted.table, title, "Progression model"),
+        summary(fitted),
+        notes,
+        headline=wording.headline(fitted) if with_evidence else "",
+        caveats=caveats,
+    )
+
+
 def picture(
     fitted: Fitted,
     marks: Marks | None = None,
-    note: str = "",
+    reworded: Callable[[Caption], Caption] = lambda caption: caption,
     *,
     title: Any,
     evidence: Any,
     effects: Any = False,
     **options: Any,
 ) -> Picture:
-    """Return the picture of `Model.plot`, perhaps with other marks and a note on them."""
-    with_evidence, sentences = check_flag("evidence", evidence), []
-    if fitted.evidence.edges:
-        limits = wording.limits(fitted.evidence) if with_evidence else []
-        sentences = [_confidence_note(fitted), *limits, _caveat(fitted)]
-    caption = Caption(
-        heading(fitted.table, title, "Progression model"),
-        summary(fitted),
-        [" ".join(filter(None, sentences)), *fitted.cautions, note],
-        headline=wording.headline(fitted.evidence) if with_evidence else "",
-    )
+    """Return the picture of `Model.plot`, perhaps with other marks and a caption to suit them."""
+    caption = reworded(_caption(fitted, title, check_flag("evidence", evidence)))
     with_panel = check_flag("effects", effects) and fitted.method.rates is not None
+    if with_panel:
+        caveats = [panel_caveat(fitted), *caption.caveats]
+        caption = replace(caption, notes=[*caption.notes, PANEL_KEY], caveats=caveats)
     return draw_edges(
         {"": fitted},
         marks or Marks([Mark(pair) for pair in best_first(fitted)]),
@@ -93,7 +102,7 @@ def text(fitted: Fitted) -> str:
     title = f" of {fitted.table.title!r}" if fitted.table.title else ""
     pairs = best_first(fitted)
     if pairs:
-        lines = [wording.headline(fitted.evidence), *_edge_lines(fitted, pairs[:MAX_EDGES_LISTED])]
+        lines = [wording.headline(fitted), *_edge_lines(fitted, pairs[:MAX_EDGES_LISTED])]
         if len(pairs) > MAX_EDGES_LISTED:
             lines.append(f"and {len(pairs) - MAX_EDGES_LISTED:,} more in .edges")
         lines += [_confidence_note(fitted), *wording.limits(fitted.evidence)]
@@ -116,5 +125,6 @@ def _edge_lines(fitted: Fitted, pairs: Sequence[Pair]) -> list[str]:
         if "confidence" in row:
             cells.append(f"{percent(row['confidence']):>4}")
         cells.append(f"n = {row['joint_count']:<{digits},}")
-        lines.append("  ".join([*cells, f"link {row['link']}, order {row['order']}"]))
+        order = wording.ORDER_WORDS[row["order"]]
+        lines.append("  ".join([*cells, f"link {row['link']}, order {order}"]))
     return lines

@@ -22,8 +22,9 @@ MAX_CLASSES = 12
 _EVIDENCE_KEY = (
     "A link is supported if it passes at a false discovery rate of 10% over all the pairs that "
     "could have been chosen. It is confounded if it is stronger than chance, but not once load or "
-    "another covariate is allowed for, or if its ends may be one lesion. An order is supported or "
-    "contradicted by fractions within tumours, and otherwise at most assumed from frequency."
+    "another covariate is allowed for, or if its ends may be one lesion. An order is decided if "
+    "the fractions within tumours settle it: the table says supported if it agrees with the arrow, "
+    "and contradicted if not. Any other order is at most assumed from frequency."
 )
 _SIGN_KEY = "A sign of -1 marks an exclusion: the two events are found together too seldom."
 _EFFECTS_KEY = (
@@ -92,7 +93,7 @@ def _effects_section(fitted: Fitted) -> dict[str, str]:
 
 
 def _evidence_section(fitted: Fitted) -> str:
-    summed_up = " ".join([wording.headline(fitted.evidence), *wording.limits(fitted.evidence)])
+    summed_up = " ".join([wording.headline(fitted), *wording.limits(fitted.evidence)])
     table = evidence(fitted).sort_values("q_value", kind="stable")
     key = f"{_SIGN_KEY} {_EVIDENCE_KEY}" if "sign" in table else _EVIDENCE_KEY
     return f"<p>{escape_html(summed_up)}</p>{html_table(table)}<p>{key}</p>"

@@ -47,7 +47,8 @@ def _with_panel(body: Scene, panel: Scene, room: float) -> Scene:
 
 def arrange(graph: Graph, room: float | None = None) -> Arrangement:
     """Lay the graph out, within `room` pixels if that is given and can be done."""
-    cards = [card(n, disc_radius(n.frequency / graph.commonest), graph.marks) for n in graph.nodes]
+    radii = [disc_radius(n.frequency / graph.commonest, printed=bool(room)) for n in graph.nodes]
+    cards = [card(n, radius, graph.marks) for n, radius in zip(graph.nodes, radii, strict=True)]
     linked = {end for edge in graph.edges for end in (edge.source, edge.target)}
     body, routes = _network(graph, cards, sorted(linked), room) if linked else (Scene(), [])
     loose = [scene for node, scene in enumerate(cards) if node not in linked]

@@ -32,9 +32,9 @@ class Node:
     """Whether it is drawn quietly, having no supported link."""
 
 
-def disc_radius(share: float) -> float:
+def disc_radius(share: float, *, printed: bool = False) -> float:
     """Area follows frequency, down to the smallest disc whose colour can still be seen."""
-    return max(3.5, 16 * math.sqrt(share))
+    return max(3.5, (11 if printed else 16) * math.sqrt(share))
 
 
 def card(node: Node, radius: float, marks: Mapping[str, tuple[str, str]]) -> Scene:

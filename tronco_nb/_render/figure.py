@@ -14,7 +14,8 @@ from matplotlib.text import Text as Label
 from matplotlib.transforms import Affine2D
 
 from tronco_nb._render.fonts import FAMILIES
-from tronco_nb._render.palette import PAPER
+from tronco_nb._render.markup import legal
+from tronco_nb._render.palette import PAPER, text_color
 from tronco_nb._render.scene import PIXELS_PER_INCH, Box, Curve, Polygon, Rects, Scene, Shape, Text
 
 _POINTS = 72 / PIXELS_PER_INCH
@@ -22,7 +23,8 @@ _ALIGN: dict[str, Any] = {"start": "left", "middle": "center", "end": "right"}
 _WIDE_SCRIPTS = ("Noto Sans CJK SC", "PingFang SC", "Microsoft YaHei", "Arial Unicode MS")
 
 
-def to_bytes(scene: Scene, file_format: str, dpi: int, scale: float = 1) -> bytes:
+def to_bytes(scene: Scene, caption: str, file_format: str, dpi: int, scale: float = 1) -> bytes:
+    """Return the file, with the caption among its properties."""
     installed = {font.name for font in fontManager.ttflist}
     # Helvetica is last: macOS keeps its bold face where matplotlib cannot reach it.
     matching = [family for family in reversed(FAMILIES) if family in installed][:1]
@@ -53,8 +55,10 @@ def to_bytes(scene: Scene, file_format: str, dpi: int, scale: float = 1) -> byte
             artist.set(transform=Affine2D().translate(x, y) + page, zorder=order)
             figure.add_artist(artist)
         stream = io.BytesIO()
-        undated = {"CreationDate": None} if file_format == "pdf" else None
-        figure.savefig(stream, format=file_format, dpi=dpi, metadata=undated)
+        about: dict[str, str | None] = {"Description": legal(caption)}
+        if file_format == "pdf":
+            about = {"Subject": legal(caption), "CreationDate": None}
+        figure.savefig(stream, format=file_format, dpi=dpi, metadata=about)
     return stream.getvalue()
 
 
@@ -62,7 +66,7 @@ def _label(shape: Text, families: list[str], font_scale: float) -> Artist:
     return Label(
         *shape.baseline,
         "".join(c if c.isprintable() else "\ufffd" for c in shape.text),
-        color=shape.fill,
+        color=text_color(shape.fill),
         fontfamily=families,
         fontsize=shape.size * _POINTS * font_scale,
         fontweight="bold" if shape.bold else "normal",

@@ -35,7 +35,6 @@ class HeatMap:
     """Targets × sources, with base rates on the diagonal. A further row is that of observation."""
     edges: Matrix
     """Targets × sources: the effects that stand out as edges."""
-    note: str = ""
 
 
 def ratio_text(ratio: float) -> str:
@@ -88,7 +87,7 @@ def draw_heat_map(heat: HeatMap, room: float | None) -> Scene:
     scene.add(*(Rects(rects, fill) for fill, rects in cells.items()), *marks)
 
     scene.place(_key(), 0, scene.height + 10)
-    words = f"Edges are {'in bold' if numbered else 'dotted'}. {heat.note}".strip()
+    words = f"Edges are {'in bold' if numbered else 'dotted'}."
     scene.place(paragraph(words, _SIZE, scene.width, MUTED), 0, scene.height + 2)
     return scene
 

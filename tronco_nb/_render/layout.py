@@ -54,20 +54,26 @@ def dot_layout(
     direction: str,
     per_layer: int | None = None,
     room: float | None = None,
+    *,
+    tight: bool = False,
 ) -> Layout:
-    """Lay out one connected graph, with at most `per_layer` nodes side by side if that is given."""
+    """Lay out one connected graph, with at most `per_layer` nodes side by side if that is given.
+
+    A `tight` one has its layers closer together.
+    """
     import pygraphviz
 
     down = direction == "down"
     if down:
         links = [replace(link, label=link.stacked_label or link.label) for link in links]
     labelled = any(link.label for link in links)
+    gap = 0.35 if labelled else 0.5 if down else 0.7  # a label takes a rank of its own
     graph = pygraphviz.AGraph(
         directed=True,
         strict=False,
         rankdir="LR" if direction == "right" else "TB",
         nodesep=0.14,
-        ranksep=0.35 if labelled else 0.5 if down else 0.7,  # a label takes a rank of its own
+        ranksep=0.7 * gap if tight else gap,
     )
     if room is not None:  # edges may bend to bring the nodes within it
         graph.graph_attr.update(ratio="compress", size=f"{(room - 4) / 72},1000")

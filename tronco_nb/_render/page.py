@@ -39,16 +39,25 @@ class Caption:
 
     @property
     def line(self) -> str:
-        """What is drawn below the picture. What does not fit on one line is counted."""
+        """What is drawn below a picture of the least usual width."""
+        return self.line_within(MIN_WIDTH)
+
+    def line_within(self, width: float) -> str:
+        """Return what is drawn below the picture. What does not fit on one line is counted."""
         caveats = list(filter(None, self.caveats))
         if self.note or not caveats:
             count = len(list(filter(None, self.notes)))
             return self.note or (f"The caption has {counted(count, 'note')}." if count else "")
         first, *rest = caveats
-        wordings = [f"{first} The caption has {counted(len(rest), 'more caveat')}."] * bool(rest)
-        wordings += [f"{first} See the caption."] * bool(rest) + [first]
-        fitting = (words for words in wordings if text_width(words, NOTE_SIZE) <= MIN_WIDTH)
-        return next(fitting, f"Read the caption for {counted(len(caveats), 'caveat')}.")
+        if rest:
+            more = counted(len(rest), "more caveat")
+            for pointer in (f"The caption has {more}", "See the caption"):
+                if text_width(f"{first} {pointer}.", NOTE_SIZE) <= width:
+                    return f"{first} {pointer}."
+        # In a narrow column a short caveat may wrap, since it must not be lost.
+        if text_width(first, NOTE_SIZE) <= max(width, MIN_WIDTH):
+            return first
+        return f"Read the caption for {counted(len(caveats), 'caveat')}."
 
     @property
     def paragraphs(self) -> list[str]:
@@ -137,7 +146,9 @@ def page(caption: Caption, body: Scene, legend: Legend, style: PageStyle = PLAIN
     if style.legend:
         whole.place(flow(legend_groups(legend, width), width, 28, 4), MARGIN, whole.height + 16)
     if style.notes and caption.line:
-        whole.place(paragraph(caption.line, NOTE_SIZE, width, MUTED), MARGIN, whole.height + 5)
+        whole.place(
+            paragraph(caption.line_within(width), NOTE_SIZE, width, MUTED), MARGIN, whole.height + 5
+        )
     whole.width += MARGIN
     whole.height += MARGIN - 4
     return whole

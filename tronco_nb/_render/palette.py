@@ -32,8 +32,8 @@ SKY, RED, YELLOW = "#56b4e9", "#d55e00", "#f0e442"
 BROWN = "#a0672d"
 ACCENT = "#2b93d1"
 CATEGORIES = (GREEN, ORANGE, BLUE, WINE, SKY, RED, PINK, YELLOW)
-SERIES = (BLUE, WINE, GREEN, ORANGE, PINK, RED)
-"""For the models in a comparison. Red comes last, since it also marks a contradicted arrow."""
+SERIES = (BLUE, WINE, GREEN, ORANGE, PINK, SKY)
+"""For the models in a comparison. None is red, which marks a contradicted arrow."""
 DASHES: tuple[tuple[float, ...], ...] = ((), (7, 3), (2, 3), (9, 3, 2, 3), (12, 4), (4, 4))
 MARKS = ("square", "triangle", "diamond", "wedge", "cross")
 
@@ -97,10 +97,36 @@ def r_color(name: str) -> str | None:
     return f"#{bytes(round(c * top / max(*channels, 1)) for c in channels).hex()}"
 
 
-# Effects on rates have hues of their own, apart from those of gains and losses. Each tint, from the
-# weakest, has a dark form, so that ink can be read on it in either theme.
-PROMOTING, INHIBITING = "#c06a12", "#7b68d9"
-PROMOTING_TINTS = ("#fdf0de", "#fbd9ad", "#f5b66c", "#e8923a")
+# Effects on rates have hues of their own, which colour-blind readers too can tell from each other
+# and from the red of a contradicted arrow. Each tint, from the weakest, has a dark form, so that
+# ink can be read on it in either theme.
+PROMOTING, INHIBITING = "#00695c", "#7b68d9"
+PROMOTING_TINTS = ("#e3f4f0", "#b8e2d9", "#80c9ba", "#45a897")
 INHIBITING_TINTS = ("#efedfb", "#d9d4f5", "#bbb1ee", "#9d8fe4")
-DARK.update(zip(PROMOTING_TINTS, ("#35291b", "#573a17", "#7d4d12", "#a55d0c"), strict=True))
+DARK[PROMOTING] = "#1fa08d"
+DARK.update(zip(PROMOTING_TINTS, ("#162e2a", "#15463e", "#115d52", "#0b7466"), strict=True))
 DARK.update(zip(INHIBITING_TINTS, ("#28253c", "#393266", "#4d4198", "#6554c6"), strict=True))
+
+# Small text needs more contrast than a line does: 4.5, by the Web Content Accessibility Guidelines.
+# These are its shades of each colour, for a light ground and for a dark one.
+_TEXT_SHADES = {
+    GREEN: ("#007a59", "#1fb98d"),
+    ORANGE: ("#946600", "#e6a21a"),
+    BLUE: ("#006eac", "#4aa8e0"),
+    PINK: ("#a84a7e", "#d68cb5"),
+    SKY: ("#1f76a8", "#7cc6f0"),
+    RED: ("#b44f00", "#ee7d26"),
+    YELLOW: ("#776f00", "#e8dd4a"),
+    WINE: ("#872154", "#dd77a9"),
+    BROWN: ("#965f28", "#cc9257"),
+    ACCENT: ("#1c72a6", "#47a5dc"),
+    PROMOTING: ("#00685b", "#35b8a4"),
+    INHIBITING: ("#6a55d0", "#a093e8"),
+    FAINT: (MUTED, DARK[MUTED]),
+}
+DARK.update(_TEXT_SHADES.values())
+
+
+def text_color(color: str) -> str:
+    """Return the shade in which text of a colour is written. `DARK` has its dark form."""
+    return _TEXT_SHADES[color][0] if color in _TEXT_SHADES else color

@@ -1,9 +1,11 @@
 """Several pictures set as the panels of one."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from tronco_nb._render.page import (
     MARGIN,
+    NOTE_SIZE,
     PLAIN,
     Caption,
     FlexibleDrawing,
@@ -26,11 +28,12 @@ def draw_panels(
 ) -> FlexibleDrawing:
     """Return the pictures in rows of `across`, or by default of as many as fit.
 
-    With `one_legend`, their legends and notes are merged below them all.
+    They share one line of notes, and with `one_legend` also their legends.
     """
+    captions = [p._scene.caption for p in pictures if isinstance(p._scene, Page)]
 
     def drawn(style: PageStyle) -> Scene:
-        own = style._replace(legend=False, notes=False) if one_legend else style
+        own = style._replace(legend=style.legend and not one_legend, notes=False)
         scenes, count = _panels(pictures, across, own)
         grid = _grid(scenes, count)
         width = max(grid.width, style.width or 0)
@@ -38,12 +41,12 @@ def draw_panels(
         if title and style.title:
             whole.place(paragraph(title, 18, width - 2 * MARGIN, INK, bold=True), MARGIN, 12)
         whole.place(grid, 0, whole.height)
-        if one_legend:
-            pages = [scene for scene in scenes if isinstance(scene, Page)]
-            whole.place(_footer(pages, style, width - 2 * MARGIN), MARGIN, whole.height)
+        pages = [scene for scene in scenes if one_legend and isinstance(scene, Page)]
+        footer = _footer(pages, _shared(captions), style, width - 2 * MARGIN)
+        whole.place(footer, MARGIN, whole.height)
         return whole
 
-    description = " ".join(picture._description for picture in pictures)
+    description = " ".join([f"{title}."] * bool(title) + [p.caption for p in pictures])
     return FlexibleDrawing(description, drawn(PLAIN), drawn)
 
 
@@ -81,9 +84,22 @@ def _grid(scenes: Sequence[Scene], across: int) -> Scene:
     return grid
 
 
-def _footer(pages: Sequence[Page], style: PageStyle, width: float) -> Scene:
+def _shared(captions: Sequence[Caption]) -> Caption:
+    """Return the notes of all panels. A caveat that only some have is given with their titles."""
+    own = [[text for text in (each.note, *each.caveats) if text] for each in captions]
+    caveats = dict.fromkeys(
+        text if all(text in texts for texts in own) else f"{caption.title}: {text}"
+        for texts_of_rank in zip_longest(*own)
+        for caption, text in zip(captions, texts_of_rank, strict=True)
+        if text
+    )
+    notes = dict.fromkeys(note for caption in captions for note in caption.notes)
+    return Caption("", "", list(notes), caveats=list(caveats))
+
+
+def _footer(pages: Sequence[Page], caption: Caption, style: PageStyle, width: float) -> Scene:
     footer = Scene()
-    if style.legend:
+    if style.legend and pages:
         merged: dict[str, dict[str, Scene]] = {}
         for heading, keys in (group for page in pages for group in page.legend):
             for key in keys:
@@ -91,12 +107,10 @@ def _footer(pages: Sequence[Page], style: PageStyle, width: float) -> Scene:
                 merged.setdefault(heading, {}).setdefault(words, key)
         legend = [(heading, list(keys.values())) for heading, keys in merged.items()]
         footer.place(flow(legend_groups(legend, width), width, 28, 4), 0, 2)
-    if style.notes:
-        captions = [page.caption for page in pages]
-        notes = dict.fromkeys(note for caption in captions for note in caption.notes)
-        first = next((caption.note for caption in captions if caption.note), "")
-        if words := Caption("", "", list(notes), note=first).line:
-            footer.place(paragraph(words, 11, width, MUTED), 0, footer.height + 5)
+    if style.notes and caption.line:
+        footer.place(
+            paragraph(caption.line_within(width), NOTE_SIZE, width, MUTED), 0, footer.height + 5
+        )
     if footer.height:
         footer.height += MARGIN - 4
     return footer

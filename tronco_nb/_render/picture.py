@@ -21,6 +21,8 @@ from tronco_nb._utils.options import check_flag, check_int
 MAX_PIXELS = 200_000_000
 LEAST_POINTS = 6
 """The smallest text that journals accept."""
+PAGE_WIDTH, PAGE_HEIGHT = 180, 247
+"""The millimetres that a journal's page has for a figure. A wider one may be taller too."""
 
 _FOLDED = '<details class="tronco-caption tex2jax_ignore mathjax_ignore"'
 _MILLIMETRES = {"mm": 1, "cm": 10, "in": 25.4}
@@ -103,7 +105,7 @@ class Picture:
         width
             The printed width, such as ``"180mm"`` for a page or ``"85mm"`` for a column; ``cm`` and
             ``in`` serve too. The picture is laid out again for that width, with text of 6 pt or
-            more. If it holds too much for that, a warning says so.
+            more. If it holds too much for that, or gets taller than a page, a warning says so.
         title, legend, notes
             Whether to draw the heading above, and the legend and the line of notes below.
         """
@@ -132,7 +134,7 @@ class Picture:
                 f"At dpi={dpi} this picture has {pixels / 1e6:,.0f} million pixels, and the limit "
                 f"is {MAX_PIXELS // 10**6} million. Lower dpi, or save it as SVG or PDF."
             )
-        return to_bytes(scene, file_format, dpi, scale)
+        return to_bytes(scene, self.caption, file_format, dpi, scale)
 
     def _fitted(self, width: str, style: PageStyle) -> tuple[Scene, float]:
         """Return the scene for a printed width, and the scale at which it has just that width."""
@@ -142,13 +144,31 @@ class Picture:
         scene = self._styled(style._replace(width=pixels * smallest // (LEAST_POINTS + 0.1)))
         scale = pixels / round(scene.width)
         points = _smallest_points(scene) * scale
+        wide, tall = (size / PIXELS_PER_INCH * 25.4 for size in (pixels, scene.height * scale))
+        problems = []
         if round(points, 1) < LEAST_POINTS:
-            needed = pixels * LEAST_POINTS / points / PIXELS_PER_INCH * 25.4
-            warn(
+            needed = wide * LEAST_POINTS / points
+            problems.append(
                 f"At width={width!r} the smallest text is {points:.1f} pt. For {LEAST_POINTS} pt "
                 f"this picture needs about {needed + 1:.0f} mm, or less in it."
             )
+        if round(tall) > PAGE_HEIGHT * max(1, wide / PAGE_WIDTH):
+            problems.append(
+                f"At width={width!r} this picture is {tall:,.0f} mm tall, which is too tall for a "
+                f"page of {PAGE_WIDTH} by {PAGE_HEIGHT} mm. {self._how_to_shorten(wide)}"
+            )
+        if problems:
+            warn(" ".join(problems))
         return scene, scale
+
+    def _how_to_shorten(self, millimetres: float) -> str:
+        content, ways = self._content, ["draw fewer rows or panels"]
+        if isinstance(content, Graph):
+            ways = ["draw fewer edges with plot(max_edges=...)"]
+            ways += ["leave out the heat map with plot(effects=False)"] * bool(content.panel)
+        if millimetres < PAGE_WIDTH - 10 and not isinstance(content, Oncoprint):
+            ways.insert(0, f"save it with width='{PAGE_WIDTH}mm'")
+        return f"To shorten it, {', or '.join(ways)}."
 
     def __repr__(self) -> str:
         return f"<Picture of {self._description}>"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from tronco_nb._render.fonts import FAMILIES
 from tronco_nb._render.markup import escape_html
-from tronco_nb._render.palette import DARK, PAPER
+from tronco_nb._render.palette import DARK, PAPER, text_color
 from tronco_nb._render.scene import (
     PIXELS_PER_INCH,
     Box,
@@ -121,6 +121,7 @@ def _element(shape: Shape) -> str:
     if shape.upright:
         style += f' transform="rotate(-90 {x} {y})"'
     return (
-        f'<text x="{x}" y="{y}" font-size="{_n(shape.size)}" fill="{shape.fill}"{style}>'
+        f'<text x="{x}" y="{y}" font-size="{_n(shape.size)}" '
+        f'fill="{text_color(shape.fill)}"{style}>'
         f"{escape_html(shape.text)}</text>"
     )

@@ -14,6 +14,7 @@ from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._model import model_picture
 from tronco_nb._model.edge_drawing import Mark, Marks, draw_edges
+from tronco_nb._model.evidence.wording import name_of
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._render.graph import Edge
@@ -108,15 +109,17 @@ class OrderValidation(Result, saved_as="OrderValidation"):
         notes = [
             "On the arrows: the patients in whom the order agrees, and those in whom it is the "
             f"reverse. An arrow is testable if at least {MIN_PATIENTS} patients order its ends.",
-            " ".join(self._cautions),
+            self._agreement_sentence(),
         ]
+        caveats = list[str](self._cautions)
         if len(shown) < len(edges):
-            notes.append(f"Hidden: {counted(len(edges) - len(shown), 'edge')} with no test.")
+            caveats.insert(0, f"Hidden: {counted(len(edges) - len(shown), 'edge')} with no test.")
         caption = Caption(
             heading(fitted.table, title, "Progression model"),
             f"{model_picture.summary(fitted)} · against {self._reference()}",
             notes,
             headline=self._headline(),
+            caveats=caveats,
         )
         legend = {
             status: style for status, style in _STYLES.items() if status in {*shown["status"]}
@@ -148,21 +151,43 @@ class OrderValidation(Result, saved_as="OrderValidation"):
         return f"the {self._orders.basis} of {counted(len(self._orders.patients), 'patient')}"
 
     def _headline(self) -> str:
-        (agreeing, total), statuses = self._votes(), self._edges["status"]
-        if not self._edges["testable"].any():
+        edges = self._by_evidence()
+        tested, wrong = int(edges["testable"].sum()), edges[edges["status"] == "backwards"]
+        if not tested:
             return "No arrow could be tested."
-        backwards, tested = int((statuses == "backwards").sum()), int(self._edges["testable"].sum())
-        verb = "is" if backwards == 1 else "are"
-        arrows = f"{backwards:,} of {counted(tested, 'testable arrow')} {verb} backwards"
-        unsure = int(((statuses == "backwards") & ~self._edges["decided"]).sum())
-        if 0 < unsure < backwards:
-            arrows += f" ({unsure:,} not decisively)"
-        elif unsure:
-            arrows += ", though not decisively"
+        start = f"The tumours could test {tested:,} of the arrows, and "
+        if tested == 1:
+            start += f"it {'points' if len(wrong) else 'does not point'} the wrong way."
+        else:
+            verb = "point" if len(wrong) > 1 else "points"
+            start += f"{len(wrong) or 'none'} of those {verb} the wrong way."
+        if wrong.empty:
+            return start
+        decided = wrong[wrong["decided"]]
+        row = (wrong if decided.empty else decided).iloc[0]
+        first, second = (name_of(self._fitted, row[end]) for end in ("target", "source"))
+        if decided.empty:
+            return (
+                f"{start} {first} came before {second} in {row['target_first']:,} of "
+                f"{row['target_first'] + row['source_first']:,} patients, but no reverse order is "
+                "decided, so this may be chance."
+            )
+        example = f"{'for example, ' if len(decided) > 1 else ''}{first} comes before {second}"
+        which = f" for {len(decided):,} of them" if len(wrong) > 1 else ""
+        return f"{start} The reverse order is decided{which}: {example}."
+
+    def _agreement_sentence(self) -> str:
+        agreeing, total = self._votes()
+        if not total:
+            return ""
         return (
-            f"{arrows}; {percent(agreeing / total)} of the {total:,} orders seen in patients agree "
-            "with the model."
+            f"Counted over all arrows and patients, {agreeing:,} of {counted(total, 'order')} "
+            f"({percent(agreeing / total)}) went the way of the model."
         )
+
+    def _summary(self) -> str:
+        start = f"The model was checked against {self._reference()}."
+        return f"{start} {self._headline()} {self._agreement_sentence()}".strip()
 
     def _display_table(self) -> pd.DataFrame:
         columns = ["source", "target", "status", "source_first", "target_first", "reason"]
@@ -175,8 +200,7 @@ class OrderValidation(Result, saved_as="OrderValidation"):
         return self.model, self._orders
 
     def _text(self) -> str:
-        headline = f"Against {self._reference()}: {self._headline()}"
-        return lines(headline, table_text(self._display_table()))
+        return lines(self._summary(), table_text(self._display_table()))
 
     def _html(self) -> str:
         return block(self.plot()._repr_html_())
@@ -188,9 +212,8 @@ class OrderValidation(Result, saved_as="OrderValidation"):
             "Settings": settings_table(self.model.settings),
         }
         fitted = self._fitted
-        subtitle = f"Against {self._reference()}: {self._headline()}"
         notes = [*self.notes, *fitted.cautions]
-        return Report(fitted.table.title or "Progression model", subtitle, sections, notes)
+        return Report(fitted.table.title or "Progression model", self._summary(), sections, notes)
 
     def _graph(self) -> Any:
         return self.model._graph_with(self._edges)

@@ -47,8 +47,13 @@ def timeline(orders: ObservedOrders, title: str, max_events: int) -> FlexibleDra
     commonest = np.argsort(-orders.present.sum(axis=0)[orders.ranked], kind="stable")
     shown = orders.ranked[np.sort(commonest[:max_events])]
     rows = _rows(orders, shown)
-    notes = _notes(orders, rows)
-    caption = Caption(title, wording.summary(orders), notes, headline=wording.headline(orders))
+    caption = Caption(
+        title,
+        wording.summary(orders),
+        _notes(orders, rows),
+        headline=wording.headline(orders),
+        caveats=_caveats(orders, rows),
+    )
     keys = [
         key(phase, 24, *_estimate(2, 12, 22, 9, color))
         for phase, color in _COLORS.items()
@@ -101,8 +106,10 @@ def _notes(orders: ObservedOrders, rows: list[_Row]) -> list[str]:
             )
     if orders.basis == "fractions":
         sentences.append("Two mutations that are both in all of a tumour's cells have no order.")
-    if len({row.group for row in rows}) > 1:
-        sentences.append("No patient joins the groups, so their places do not compare.")
+    return sentences
+
+
+def _caveats(orders: ObservedOrders, rows: list[_Row]) -> list[str]:
     left_out = []
     if len(rows) < len(orders.ranked):
         left_out.append(f"Not drawn: {counted(len(orders.ranked) - len(rows), 'rarer event')}.")
@@ -113,8 +120,9 @@ def _notes(orders: ObservedOrders, rows: list[_Row]) -> list[str]:
         more = len(names) - _NAMED_WHEN_UNRANKED
         rest = f" and {more:,} more" if more > 0 else ""
         left_out.append(f"Never ordered: {', '.join(names[:_NAMED_WHEN_UNRANKED])}{rest}.")
-    notes = [" ".join(sentences), " ".join(left_out), *orders.notes, *wording.limits(orders)]
-    return [note for note in notes if note]
+    if len({row.group for row in rows}) > 1:
+        left_out.append("No patient joins the groups, so their places do not compare.")
+    return [*left_out, *wording.limits(orders), *orders.notes]
 
 
 def _estimate(left: float, middle: float, right: float, y: float, color: str) -> list[Shape]:

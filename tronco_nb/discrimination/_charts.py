@@ -24,12 +24,12 @@ class Scored(NamedTuple):
 
     def caption(self, subject: str) -> Caption:
         unscored = int(np.isnan(self.scores[:, 2]).sum())
-        notes = []
+        caveats = []
         if unscored:
-            notes.append(f"No score for {counted(unscored, 'row')} with no path to a decision.")
+            caveats.append(f"No score for {counted(unscored, 'row')} with no path to a decision.")
         if self.own_decision:
-            notes.append("Each walker starts from its row's own decision too.")
-        return Caption(self.data.title or "Causal network", subject, notes)
+            caveats.append("Each walker starts from its row's own decision too.")
+        return Caption(self.data.title or "Causal network", subject, caveats=caveats)
 
 
 def _bars(number: int, values: Floats) -> Series:

@@ -38,6 +38,7 @@ _LINES = {
     "on from a mediator": Edge(0, 0, color=GREEN, dash=(8, 3)),
     "other": Edge(0, 0, color=FAINT, dash=(2, 3)),
 }
+_SCORE_CAVEAT = "A score gives a direction, not the size of an effect."
 
 
 class Drawable(Protocol):
@@ -79,13 +80,14 @@ def picture(
     )
     counts, limit = data.joint.diagonal(), check_int("max_edges", max_edges, 1, MAX_EDGES)
     paths = walks.best_paths((np.isin(range(size), starts) if starts else counts).astype(float))
-    drawn, notes = network._edges, list[str]()
+    drawn, notes, note = network._edges, list[str](), _SCORE_CAVEAT
     if drawn.sum() > limit:
         drawn = _strongest(paths, limit)
         whose = "these groups" if starts else "the larger groups"
+        note = f"Only {drawn.sum():,} of the {network._edges.sum():,} edges are drawn."
         notes.append(
-            f"Drawn: the {drawn.sum():,} edges on the likeliest paths from {whose} to the "
-            "decisions. The scores use them all."
+            f"{note} They lie on the likeliest paths from {whose} to the decisions. The scores use "
+            "all the edges."
         )
     shown = sorted({*np.argwhere(drawn).ravel().tolist(), *starts, size - 2, size - 1})
     heading, kinds, colors = _colors(network, check_choice("color", color, COLORINGS), shown)
@@ -132,11 +134,11 @@ def picture(
         )
     key = (
         "On the edges: P(b | a) − P(b | not a). A group's score is the share of its walks to a "
-        "decision that end at the negative one: a direction, not the size of an effect."
+        "decision that end at the negative one. " + _SCORE_CAVEAT
     )
     name = data.title or "Causal network" if title is None else title and check_text("title", title)
     graph = Graph(
-        Caption(name, summary(network), notes, key),
+        Caption(name, summary(network), notes, key, note=note),
         nodes,
         edges,
         kinds,

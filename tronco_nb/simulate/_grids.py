@@ -188,7 +188,7 @@ def plot(
             raise TroncoError(f"{column!r} has {count:,} values, and a chart has room for {most}.")
     gaps = results[measure].isna().groupby(results[lines], sort=False).mean()
     listed = "; ".join(f"{percent(gap)} for {lines} {name!s}" for name, gap in gaps.items() if gap)
-    notes = [f"Fits left out, since they have no such measure: {listed}."] if listed else []
+    caveats = [f"Fits left out, since they have no such measure: {listed}."] if listed else []
     units = [
         name for name in ("topology", "events", "network") if name not in shown and name in results
     ]
@@ -206,7 +206,7 @@ def plot(
     over = counted(int(means["count"].max()), "network" if "network" in units else "run")
     heading = f"{words} in simulation" if title is None else title
     caption = Caption(
-        heading, f"Mean of up to {over} at each point, with its standard error", notes
+        heading, f"Mean of up to {over} at each point, with its standard error", caveats=caveats
     )
     values = sorted(means[x].unique())
     across = Axis(

@@ -14,6 +14,7 @@ from tronco_nb._render.numbers import counted
 from tronco_nb._render.page import Caption
 from tronco_nb._render.palette import DASHES, INK, SERIES
 from tronco_nb._render.picture import Picture
+from tronco_nb._utils.errors import joined
 from tronco_nb._utils.options import check_flag
 
 _REMARKS = {differences.DIFFERENT: "different", differences.UNCLEAR: "unclear"}
@@ -32,7 +33,13 @@ def picture(
     return draw_edges(
         fits,
         marks,
-        Caption(name, agreement(fits), _notes(fits, found, with_evidence), headline=headline),
+        Caption(
+            name,
+            agreement(fits),
+            _notes(fits, found),
+            headline=headline,
+            caveats=_caveats(fits, with_evidence),
+        ),
         why_empty=lambda: "None of these models has an edge.",
         evidence=evidence,
         cohorts_differ=found is not None,
@@ -47,33 +54,42 @@ def _marks(fits: Fits, found: Differences | None) -> Marks:
         name: Edge(0, 0, color=color, dash=dash)
         for name, color, dash in zip(fits, SERIES, DASHES, strict=False)
     }
-    marks = []
+    # Where no edge differs, the headline says so, and "unclear" on every line would add nothing.
+    verdicts = {each.verdict for each in (found or {}).values()}
+    remarks, marks = _REMARKS if differences.DIFFERENT in verdicts else {}, []
     for edge, names in holders(fits).items():
         verdict = "" if found is None else found[edge].verdict
         pinned = len(names) > 1 or verdict == differences.DIFFERENT
         for group in [names] if len(names) == len(fits) else [[name] for name in names]:
             style = shared if len(group) > 1 else styles[group[0]]
-            style = replace(style, models=group, remark=_REMARKS.get(verdict, ""))
+            style = replace(style, models=group, remark=remarks.get(verdict, ""))
             marks.append(Mark(edge.pair, style, tuple(group), pinned))
     return Marks(marks, "Model", {"All models": shared, **styles}, "most widely shared")
 
 
 def _supported_links(fits: Fits) -> str:
-    parts = []
+    counts = {}
     for name, fit in fits.items():
-        links = [edge.link for edge in wording.links_of(fit.evidence)]
-        parts.append(f"{links.count('supported'):,} of {len(links):,} in {name}")
-    return f"Supported links: {'; '.join(parts)}."
+        links = [edge.link for edge in wording.links_of(fit.evidence).values()]
+        counts[name] = links.count("supported"), len(links)
+    if not any(supported for supported, _ in counts.values()):
+        return "No link of any model is supported."
+    parts = [f"{supported:,} of {total:,} in {name}" for name, (supported, total) in counts.items()]
+    return f"Of each model's links, the data supports {joined(parts)}."
 
 
-def _notes(fits: Fits, found: Differences | None, with_evidence: bool) -> list[str]:
-    sentences = [f"The {source}."] if (source := confidence_source(fits)) else []
+def _caveats(fits: Fits, with_evidence: bool) -> list[str]:
+    sentences = []
+    if with_evidence:
+        sentences += dict.fromkeys(s for fit in fits.values() for s in wording.limits(fit.evidence))
     for name, fit in fits.items():
         if fit.method.arrows.signed:
             sentences.append(f"For {name}: {fit.method.arrows.caveat}")
-    if with_evidence:
-        sentences += dict.fromkeys(s for fit in fits.values() for s in wording.limits(fit.evidence))
-    notes = [" ".join(sentences)]
+    return sentences
+
+
+def _notes(fits: Fits, found: Differences | None) -> list[str]:
+    notes = [f"The {source}."] if (source := confidence_source(fits)) else []
     if found is not None:
         sizes = [f"{name} ({counted(fit.samples, 'sample')})" for name, fit in fits.items()]
         notes.append(f"A node gives its frequency in {' / '.join(sizes)}.")

@@ -22,11 +22,13 @@ from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._model import model_picture
 from tronco_nb._model.edge_drawing import Mark, Marks, best_first
+from tronco_nb._model.evidence.wording import name_of
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._model.view_content import ViewContent, view_content
 from tronco_nb._render.graph import Edge
 from tronco_nb._render.numbers import counted, p_value
+from tronco_nb._render.page import Caption
 from tronco_nb._render.palette import BLUE, FAINT, GREEN, RED
 from tronco_nb._render.picture import Picture
 from tronco_nb._utils.arrays import Floats
@@ -122,19 +124,12 @@ class Validation(Result, saved_as="Validation"):
         strongest: int | None = model_picture.STRONGEST,
     ) -> Picture:
         """Draw the model, each edge in its status's colour and dashes. Options as `Model.plot`."""
-        name = self._validation_fit.table.title or "the other cohort"
-        size = counted(self._validation_fit.samples, "sample")
         statuses = self.edges.set_index(["source", "target"])["status"]
         marks = [Mark(pair, _STYLES[statuses[pair]]) for pair in best_first(self._fitted)]
-        sentences = [
-            f"Validated in {name} ({size}): {self._tally()}.",
-            "The counts and labels drawn are the model's own.",
-            *self.notes,
-        ]
         return model_picture.picture(
             self._fitted,
             Marks(marks, "In validation", _STYLES),
-            " ".join(sentences),
+            self._captioned,
             labels=labels,
             expand=expand,
             isolated=isolated,
@@ -147,6 +142,35 @@ class Validation(Result, saved_as="Validation"):
             supported_only=supported_only,
             strongest=strongest,
         )
+
+    def _captioned(self, caption: Caption) -> Caption:
+        """Return the model's caption, with the validation first."""
+        name = self._validation_fit.table.title or "the other cohort"
+        size = counted(self._validation_fit.samples, "sample")
+        notes = [
+            f"Validated in {name} ({size}): {self._tally()}. An edge is selected if the method "
+            "chooses it there too, and prima facie if it only passes the method's first tests.",
+            caption.headline and f"In the model's own cohort: {caption.headline}",
+            *caption.notes,
+        ]
+        own = "The counts and labels drawn are the model's own."
+        caveats = [own, *self.notes, *caption.caveats]
+        return replace(caption, headline=self._headline(name, size), notes=notes, caveats=caveats)
+
+    def _headline(self, name: str, size: str) -> str:
+        edges = self.edges
+        if not edges["testable"].any():
+            return f"No edge could be tested in {name} ({size})."
+        start = (
+            f"In {name} ({size}), {edges['testable'].sum():,} of the model's "
+            f"{counted(len(edges), 'edge')} could be tested"
+        )
+        again = edges[edges["selected"]].sort_values("p_overlap", kind="stable")
+        if again.empty:
+            return f"{start}, and none was selected again."
+        ends = [name_of(self._fitted, again[end].iloc[0]) for end in ("source", "target")]
+        verb = "was selected again:" if len(again) == 1 else "were selected again, such as"
+        return f"{start}, and {len(again):,} {verb} the one from {ends[0]} to {ends[1]}."
 
     def _tally(self) -> str:
         counts = self.edges["status"].value_counts()

@@ -1,82 +1,108 @@
 """The evidence in plain words, for pictures, explanations and reports."""
 
-from tronco_nb._model.evidence.assessment import EdgeEvidence, Evidence
+from collections.abc import Mapping
+
+from tronco_nb._model.evidence.assessment import EdgeEvidence, Evidence, Pair
+from tronco_nb._model.fitted import Fitted
 from tronco_nb._render.numbers import counted, p_value
-from tronco_nb._stats.links import FALSE_DISCOVERY_RATE
 from tronco_nb._utils.errors import joined, listing
 
+ORDER_WORDS = {
+    "supported": "decided",
+    "contradicted": "contradicted",
+    "assumed": "assumed",
+    "unknown": "unknown",
+}
+"""What a sentence calls each value of the column ``order``."""
 
-def headline(evidence: Evidence) -> str:
-    """Return the one sentence that sums up a model's edges, or nothing if it has none."""
-    edges = links_of(evidence)
-    if not edges:
+
+def name_of(fitted: Fitted, label: str) -> str:
+    """Return a node as a sentence names it: an event by its gene, with its kind if kinds differ."""
+    table = fitted.table
+    if label not in table.by_label:
+        return f"'{label}'"
+    gene, kind = table.events[table.by_label[label]]
+    if len({kind for _, kind in table.events}) == 1:
+        return gene
+    return f"{gene} {kind.lower() if kind.istitle() else kind}".strip()
+
+
+def headline(fitted: Fitted) -> str:
+    """Return the few sentences that sum up a model's edges, or nothing if it has none."""
+    ranked = sorted(
+        links_of(fitted.evidence).items(),
+        key=lambda item: (item[1].q_value, -item[1].patients, item[0]),
+    )
+    links = {(name_of(fitted, a), name_of(fitted, b)): edge for (a, b), edge in ranked}
+    if not links:
         return ""
-    supported = sum(edge.link == "supported" for edge in edges)
-    bar = f"stronger than {joined(['chance', *evidence.allowed_for])}"
-    if len(edges) == 1 and edges[0].lesion:
-        links = "The one link may be a single lesion"
-    elif len(edges) == 1:
-        links = f"The one link is {bar}" if supported else f"The one link is no {bar}"
+    return " ".join([*_link_sentences(links, fitted.evidence), _order_summary(links)])
+
+
+def _link_sentences(links: Mapping[Pair, EdgeEvidence], evidence: Evidence) -> list[str]:
+    """Name the strongest pair of each class, and count the others."""
+    supported = [pair for pair, edge in links.items() if edge.link == "supported"]
+    lesions = [pair for pair, edge in links.items() if edge.lesion]
+    together = [pair for pair in supported if links[pair].sign >= 0]
+    apart = [pair for pair in supported if links[pair].sign < 0]
+    rest = [pair for pair in links if pair not in supported and pair not in lesions]
+    causes = ["chance", *evidence.allowed_for]
+    bar = "expected" if rest else f"{joined(causes)} can explain"  # the causes are named once
+    sentences = []
+    for pairs, claim, verb in [
+        (together, f"occur together more often than {bar}", "do"),
+        (apart, "tend to exclude each other", "do"),
+        (lesions, "may have been altered by one deletion, gain or fusion", "may"),
+    ]:
+        if pairs:
+            verb = "does" if verb == "do" and len(pairs) == 2 else verb
+            others = f", as {verb} {counted(len(pairs) - 1, 'other pair')}" if pairs[1:] else ""
+            sentences.append(f"{joined(pairs[0])} {claim}{others}.")
+    if len(rest) == 1:
+        subject = f"The link between {joined(rest[0])}"
+    elif sentences:
+        subject = f"The other {len(rest):,} links"
     else:
-        links = f"{_share(supported, len(edges))} {bar}"
-        lesions = [edge for edge in edges if edge.lesion]
-        strong = sum(edge.q_value <= FALSE_DISCOVERY_RATE for edge in lesions)
-        if strong:
-            links += f", not counting {strong:,} that may be one lesion"
-        elif lesions:
-            links += f", and {len(lesions):,} may be one lesion"
-    return f"{links}; {_orders(evidence)}.{_exclusions(evidence)}"
+        subject = "Both links" if len(rest) == 2 else f"All {len(rest):,} links"
+    if rest:
+        sentences.append(f"{subject} could be due to {joined(causes, 'or')}.")
+    return sentences
 
 
-def _exclusions(evidence: Evidence) -> str:
-    """Return a sentence on the supported links in which two events avoid each other, or nothing."""
-    pairs = {
-        " and ".join(sorted(pair))
-        for pair, edge in evidence.edges.items()
-        if edge.sign < 0 and edge.link == "supported"
-    }
-    if len(pairs) > 1:
-        return f" In {len(pairs):,} of the supported links, the two events exclude each other."
-    return f" {pairs.pop()} exclude each other." if pairs else ""
+def _order_summary(links: Mapping[Pair, EdgeEvidence]) -> str:
+    # A mutual effect points both ways, so this never counts the arrows that agree.
+    right, wrong = (
+        sorted(
+            (pair for pair, edge in links.items() if edge.order == order),
+            key=lambda pair: -abs(links[pair].source_first - links[pair].target_first),
+        )
+        for order in ("supported", "contradicted")
+    )
+    if not right and not wrong:
+        return "No order is decided."
+    first, second = reversed(wrong[0]) if wrong else right[0]
+    example, decided = f"{first} comes before {second}", len(right) + len(wrong)
+    if decided == 1:
+        against = ", so that arrow points the wrong way" if wrong else ""
+        return f"One order is decided: {example}{against}."
+    start = f"The order of {decided:,} pairs is decided"
+    if len(wrong) == 1:
+        return f"{start}, and one arrow points the wrong way: {example}."
+    against = f", and {len(wrong):,} arrows point the wrong way" if wrong else ""
+    return f"{start}{against}: for example, {example}."
 
 
-def _share(supported: int, total: int) -> str:
-    if total == 2 and supported != 1:
-        return "Both links are" if supported else "Neither link is"
-    if supported == 0:
-        return f"None of the {total:,} links is"
-    return f"{supported:,} of {total:,} links {'are' if supported > 1 else 'is'}"
-
-
-def links_of(evidence: Evidence) -> list[EdgeEvidence]:
+def links_of(evidence: Evidence) -> dict[Pair, EdgeEvidence]:
     """Return the edges with each mutual effect once, in the direction that the tumours favour."""
-    links = []
+    links = {}
     for (source, target), edge in evidence.edges.items():
         back = evidence.edges.get((target, source))
         if back is not None and back.sign == edge.sign:
             own_rank = edge.order != "supported", source
             if own_rank > (back.order != "supported", target):
                 continue
-        links.append(edge)
+        links[source, target] = edge
     return links
-
-
-def _orders(evidence: Evidence) -> str:
-    edges = links_of(evidence)
-    right, wrong = (sum(e.order == order for e in edges) for order in ("supported", "contradicted"))
-    # A mutual effect points both ways, so the tumours would bear it out whichever came first.
-    if right + wrong and len(edges) < len(evidence.edges):
-        ordered = f"the tumours order {right + wrong:,} of the {len(edges):,}"
-        if len(edges) == 1:
-            return "the tumours order it"
-        return f"{ordered}, {wrong:,} against the arrow" if wrong else ordered
-    if right and wrong:
-        return f"the tumours bear out {counted(right, 'arrow')} and contradict {wrong:,}"
-    if right or wrong:
-        return (
-            f"the tumours {'bear out' if right else 'contradict'} {counted(right + wrong, 'arrow')}"
-        )
-    return "the data orders none of them" if len(edges) > 1 else "the data does not order it"
 
 
 def limits(evidence: Evidence) -> list[str]:
@@ -92,8 +118,8 @@ def limits(evidence: Evidence) -> list[str]:
         )
     if evidence.unplaced:
         sentences.append(
-            f"One lesion could not be ruled out for {listing(evidence.unplaced)}: "
-            "the chromosome arm is unknown."
+            f"The chromosome arm of {listing(evidence.unplaced)} is not known, so a link may be "
+            "due to one deletion or gain that covers both genes."
         )
     if evidence.ignores_purity:
         sentences.append(
@@ -105,25 +131,24 @@ def limits(evidence: Evidence) -> list[str]:
     return sentences
 
 
-def link_sentence(edge: EdgeEvidence, evidence: Evidence) -> str:
+def link_sentence(edge: EdgeEvidence, evidence: Evidence, source: str, target: str) -> str:
     q, allowed_for = p_value(edge.q_value), evidence.allowed_for
     if edge.lesion:
-        return f"The link may be one lesion and no selection: {edge.lesion}."
+        return f"{edge.lesion} The link is therefore counted as confounded."
+    seen = f"{source} and {target} occur together {'less' if edge.sign < 0 else 'more'} often than"
     if edge.link == "supported":
-        bar = joined(["chance", *allowed_for])
-        if edge.sign < 0:
-            return f"The link is supported as an exclusion: it is stronger than {bar} (q = {q})."
-        return f"The link is supported: it is stronger than {bar} (q = {q})."
+        causes = joined(["chance", *allowed_for])
+        return f"The link is supported: {seen} {causes} can explain (q = {q})."
     if edge.link == "confounded":
-        verb = "is" if len(allowed_for) == 1 else "are"
         return (
-            f"The link is confounded: it is stronger than chance (q = {p_value(edge.q_chance)}), "
-            f"but not once {joined(allowed_for)} {verb} allowed for (q = {q})."
+            f"The link is confounded: {seen} chance can explain (q = {p_value(edge.q_chance)}), "
+            f"but that could be due to {joined(allowed_for, 'or')} (q = {q})."
         )
     verb = "has" if edge.patients == 1 else "have"
     sentence = (
-        f"The link may be chance: with {counted(edge.patients, 'patient')} who {verb} both, it "
-        f"does not stand out among all the pairs that were tried (q = {p_value(edge.q_chance)})."
+        f"The link may be chance: {counted(edge.patients, 'patient')} {verb} both {source} and "
+        f"{target}, which does not stand out among all the pairs that were tried "
+        f"(q = {p_value(edge.q_chance)})."
     )
     if edge.sign:
         sentence += " That test sees the pair alone, and misses an effect that other events mask."
@@ -135,8 +160,10 @@ def order_sentence(edge: EdgeEvidence, source: str, target: str) -> str:
         f"within tumours, {source} came first in {counted(edge.source_first, 'patient')} and "
         f"{target} in {edge.target_first:,}"
     )
-    if edge.order in ("supported", "contradicted"):
-        return f"The order is {edge.order}: {counts}."
+    if edge.order == "supported":
+        return f"The order is decided: {counts}."
+    if edge.order == "contradicted":
+        return f"The order is decided, and the arrow points the wrong way: {counts}."
     if edge.sign < 0:
         return "Inhibition implies no order."
     if edge.sign > 0:
@@ -146,7 +173,7 @@ def order_sentence(edge: EdgeEvidence, source: str, target: str) -> str:
     else:
         sentence = f"The order is unknown: frequency does not clearly put {source} first."
     if edge.source_first + edge.target_first:
-        return f"{sentence} The fractions do not settle it: {counts}."
+        return f"{sentence} The fractions do not decide it: {counts}."
     if edge.compared:
         return f"{sentence} In no patient do their fractions tell them apart."
     return sentence

@@ -12,12 +12,9 @@ from tronco_nb._render.arrangement import Arrangement
 from tronco_nb._render.fonts import FAMILIES
 from tronco_nb._render.graph import MEMBER_DASH, Edge, Graph
 from tronco_nb._render.layout import Route, along
-from tronco_nb._render.palette import ACCENT, BLUE, DARK, PAPER, RED
+from tronco_nb._render.palette import ACCENT, DARK, PAPER, RED, text_color
 from tronco_nb._render.scene import Point
 from tronco_nb._render.svg import cut_out, data_address
-
-_DARK_WORDS = DARK | {BLUE: ACCENT}
-"""Blue serves for a line on a dark ground, but is too dim for small text."""
 
 _HEADS = {
     "filled": "triangle",
@@ -100,7 +97,7 @@ def words_of(edge: Edge) -> list[str]:
 
 def look_of(edge: Edge) -> dict[str, Any]:
     """Return the data that `style` draws an edge by."""
-    dash, words = list(MEMBER_DASH if edge.member else edge.dash), edge.label_color
+    dash, words = list(MEMBER_DASH if edge.member else edge.dash), text_color(edge.label_color)
     return {
         "width": edge.width,
         "arrow": "none" if edge.member else _HEADS[edge.head],
@@ -114,7 +111,7 @@ def look_of(edge: Edge) -> dict[str, Any]:
         "light": edge.stroke,
         "dark": DARK.get(edge.stroke, edge.stroke),
         "words_light": words,
-        "words_dark": _DARK_WORDS.get(words, words),
+        "words_dark": DARK.get(words, words),
     }
 
 

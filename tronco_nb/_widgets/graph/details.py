@@ -78,7 +78,7 @@ def _statistics(fitted: Fitted, a: int, b: int) -> list[ui.Child]:
         rows.insert(1, [f"Rate of {edge['source']}, in return", f"×{ratio_text(ratios[1])}"])
     few = f"This edge rests on {counted(int(edge['joint_count']), 'sample')}."
     return [
-        ui.element("p", wording.link_sentence(judged, evidence)),
+        ui.element("p", wording.link_sentence(judged, evidence, edge["source"], edge["target"])),
         ui.element("p", wording.order_sentence(judged, edge["source"], edge["target"])),
         ui.table(rows),
         tested and ui.muted("* Shrinks with the number of resamples, not with the evidence."),

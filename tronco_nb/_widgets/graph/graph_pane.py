@@ -301,7 +301,13 @@ class GraphPane(Controller):
             _unlinked_line(graph),
             panel,
             self._stage.legend(graph),
-            ui.muted(" ".join(graph.caption.paragraphs)),
+            graph.caption.line and ui.muted(graph.caption.line),
+            ui.element(
+                "details",
+                ui.element("summary", "Caption"),
+                ui.muted(graph.description),
+                key="caption",
+            ),
         ]
 
 
