@@ -82,8 +82,8 @@ def test_clonal_trees_of_the_same_inputs_differ_if_their_trees_do():
     regions = pd.DataFrame({"VHL": [1, 1, 1], "PTEN": [1, 1, 0], "ATM": [1, 0, 0]})
     with quietly():
         tree = tn.clonal_tree(tn.Cohort.from_frame(regions))
-    solved = tree._solution
-    parent = solved.lineage.parent.clip(max=-1)  # every clone directly below the trunk
-    other = tn.ClonalTree(solved._replace(lineage=solved.lineage._replace(parent=parent)))
+    solved = tree._tree
+    trunk, *below = solved.clones
+    other = tn.ClonalTree(solved._replace(clones=[trunk, *(c._replace(parent=0) for c in below)]))
     assert (other.cohort, other.settings) == (tree.cohort, tree.settings)
     assert other != tree == tn.ClonalTree(solved)

@@ -25,8 +25,8 @@ class CloneRow(NamedTuple):
     mutations: int
     named: Sequence[str]
     samples: Mask
-    parent: int | None
-    confidence: float | None
+    parent: int | None = None
+    confidence: float | None = None
 
 
 def draw_clones(

@@ -1,119 +1,57 @@
-"""One patient's tree of clones: its tables, picture, report and saved form."""
+"""One patient's tree of clones: its tables, picture, report and exports."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Self
+from collections.abc import Sequence
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from tronco_nb._clones.clone_picture import CloneRow, draw_clones
-from tronco_nb._clones.lineage import (
-    ABSENT,
-    CONFLICT,
-    TRUNK,
-    Lineage,
+from tronco_nb._clones.signatures import decode_version_2
+from tronco_nb._clones.tree import (
+    Clone,
+    Columns,
+    Conflict,
+    Tree,
+    ancestors,
+    decode_tree,
+    encode_tree,
 )
 from tronco_nb._cohort.cohort import Cohort, Names
 from tronco_nb._cohort.cohort_picture import heading
-from tronco_nb._cohort.event_table import EventTable
-from tronco_nb._inference.error_rates import RATES, given_rates
 from tronco_nb._io.result import Report, Result
-from tronco_nb._io.saved.saved_cohort import decode_table, encode_table
 from tronco_nb._io.saved.saved_file import Saved
-from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
 from tronco_nb._io.writers.graphs import graph_with_edges
 from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._render.numbers import counted, percent
 from tronco_nb._render.page import Caption
 from tronco_nb._render.picture import Picture
-from tronco_nb._utils.arrays import Floats, Index, Matrix
 from tronco_nb._utils.notes import Note
-from tronco_nb._utils.options import check_choice, check_int, check_names
-
-MAX_REPLICATES = 100_000
-
-
-def tree_settings(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the options of `clonal_tree`, checked, without the error rates that are not given."""
-    return {
-        "min_support": check_int("min_support", given["min_support"], 1),
-        **given_rates(*(given.get(name) for name in RATES)),
-        "replicates": check_int("replicates", given["replicates"], 0, MAX_REPLICATES),
-        "resample": check_choice("resample", given["resample"], ["samples", "mutations"]),
-        "seed": check_int("seed", given["seed"], 0),
-    }
-
-
-class Solution(NamedTuple):
-    table: EventTable
-    members: list[list[int]]
-    """The cohort's columns that have each signature."""
-    lineage: Lineage
-    confidence: Floats
-    settings: Mapping[str, Any]
-    notes: tuple[Note, ...] = ()
-
-
-class _Entry(NamedTuple):
-    parent: str | None
-    mutations: tuple[str, ...]
-    samples: Matrix
-    confidence: float
+from tronco_nb._utils.options import check_names
 
 
 class ClonalTree(Result, saved_as="ClonalTree"):
     """What `clonal_tree` returns. In a notebook it shows as the tree beside its samples."""
 
-    __slots__ = ("_clones", "_conflicts", "_rivals", "_settings", "_solution", "_table")
+    __slots__ = ("_names", "_tree")
 
-    def __init__(self, solved: Solution) -> None:
-        table, members, found, confidence, settings, _ = solved
-        self._solution = solved
-        self._table, self._settings = table, settings
-
-        def entry(group: Matrix, above: str | None, share: float = np.nan) -> _Entry:
-            labels = sorted(
-                table.labels[c] for each in np.flatnonzero(group) for c in members[each]
-            )
-            return _Entry(above, tuple(labels), found.signatures[:, group].sum(axis=1) > 0, share)
-
-        def largest_first(chosen: Matrix) -> list[int]:
-            sizes = found.signatures.sum(axis=0)
-            return sorted(
-                np.unique(found.head[chosen]).tolist(), key=lambda s: (-sizes[s], -len(members[s]))
-            )
-
-        self._clones = {"Trunk": entry(found.clone == TRUNK, None)}
-        names, waiting = {TRUNK: "Trunk"}, largest_first(found.parent == TRUNK)[::-1]
-        while waiting:
-            each = waiting.pop()
-            names[each] = f"C{len(names)}"
-            above = names[found.parent[each]]
-            self._clones[names[each]] = entry(found.head == each, above, confidence[each])
-            waiting += largest_first(found.parent == each)[::-1]
-        aside = largest_first(found.clone == CONFLICT)
-        self._conflicts = {
-            f"X{n}": entry(found.head == s, None) for n, s in enumerate(aside, start=1)
-        }
-        names |= dict(zip(aside, self._conflicts, strict=True))
-        self._rivals = [
-            tuple(
-                name
-                for other, name in names.items()
-                if other != TRUNK and found.crossed[each, other]
-            )
-            for each in aside
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+        self._names = [
+            "Trunk",
+            *(f"C{n}" for n in range(1, len(tree.clones))),
+            *(f"X{n + 1}" for n in range(len(tree.conflicts))),
         ]
 
     @property
     def cohort(self) -> Cohort:
         """The regions or cells that it was inferred from."""
-        return Cohort(self._table)
+        return Cohort(self._tree.table)
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The options it ran with, and any error rates that were chosen for it."""
-        return dict(self._settings)
+        """The options it ran with, and the method and any error rates that were chosen for it."""
+        return dict(self._tree.settings)
 
     @property
     def clones(self) -> pd.DataFrame:
@@ -122,7 +60,13 @@ class ClonalTree(Result, saved_as="ClonalTree"):
         ``mutations`` are those new in the clone, and ``samples`` the regions or cells that have
         them. ``confidence`` is the share of replicates with the clone directly below this parent.
         """
-        return self._frame(self._clones, "clone")
+        clones = self._tree.clones
+        rows = [
+            (None if c.parent is None else self._names[c.parent], *self._contents(c), c.confidence)
+            for c in clones
+        ]
+        names = pd.Index(self._names[: len(clones)], name="clone", dtype=str)
+        return pd.DataFrame(rows, names, ["parent", "mutations", "samples", "confidence"])
 
     @property
     def conflicts(self) -> pd.DataFrame:
@@ -130,8 +74,12 @@ class ClonalTree(Result, saved_as="ClonalTree"):
 
         A conflict may be a missed call, a lost mutation, or a region that mixes two clones.
         """
-        table = self._frame(self._conflicts, "signature")[["mutations", "samples"]]
-        return table.assign(conflicts_with=pd.Series(self._rivals, table.index, dtype=object))
+        rows = [
+            (*self._contents(each), tuple(self._names[rival] for rival in each.rivals))
+            for each in self._tree.conflicts
+        ]
+        names = pd.Index(self._names[len(self._tree.clones) :], name="signature", dtype=str)
+        return pd.DataFrame(rows, names, ["mutations", "samples", "conflicts_with"], dtype=object)
 
     @property
     def edges(self) -> pd.DataFrame:
@@ -141,10 +89,28 @@ class ClonalTree(Result, saved_as="ClonalTree"):
             ["source", "target", "confidence"]
         ]
 
-    def _frame(self, entries: Mapping[str, _Entry], name: str) -> pd.DataFrame:
-        samples = np.array(self._table.sample_names, dtype=object)
-        rows = [e._replace(samples=tuple(samples[e.samples])) for e in entries.values()]  # type: ignore[arg-type]
-        return pd.DataFrame(rows, pd.Index(entries, name=name, dtype=str), _Entry._fields)
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """A row per mutation (``source``) and later one (``target``), with its ``confidence``.
+
+        The target arose in a cell that already had the source. Two mutations of one clone, or of
+        different branches, have no row.
+        """
+        rows = [
+            (source, target, order.confidence)
+            for order in self._tree.orders
+            for source in self._labels(order.earlier)
+            for target in self._labels(order.later)
+        ]
+        kinds = {"source": str, "target": str, "confidence": float}
+        return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
+
+    def _labels(self, columns: Columns) -> tuple[str, ...]:
+        return tuple(sorted(self._tree.table.labels[column] for column in columns))
+
+    def _contents(self, group: Clone | Conflict) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        names = self._tree.table.sample_names
+        return self._labels(group.mutations), tuple(names[n] for n in np.flatnonzero(group.samples))
 
     def plot(self, *, genes: Names | None = None, title: str | None = None) -> Picture:
         """Draw the tree, with each clone's samples beside it and the conflicts below.
@@ -160,66 +126,63 @@ class ClonalTree(Result, saved_as="ClonalTree"):
         return self._picture(genes, title, named=True)
 
     def _picture(self, genes: Names | None, title: str | None, *, named: bool) -> Picture:
-        table, settings = self._table, self._settings
+        tree, table = self._tree, self._tree.table
         wanted = {
             gene for members in table.pathways.values() for gene in members if table.knows(gene)
         }
         wanted = wanted if genes is None else set(check_names("genes", genes))
-        marked = {table.labels[column] for column in table.find_all(wanted)}
+        marked = set(table.find_all(wanted))
 
-        def row(name: str, entry: _Entry) -> CloneRow:
-            few = not marked and genes is None and len(entry.mutations) <= 3
-            labels = [label for label in entry.mutations if few or label in marked]
-            above = None if entry.parent is None else list(self._clones).index(entry.parent)
-            share = None if np.isnan(entry.confidence) else entry.confidence
-            return CloneRow(name, len(entry.mutations), labels, entry.samples, above, share)
+        def row(name: str, group: Clone | Conflict) -> CloneRow:
+            few = not marked and genes is None and len(group.mutations) <= 3
+            labels = self._labels(tuple(c for c in group.mutations if few or c in marked))
+            plain = CloneRow(name, len(group.mutations), labels, group.samples)
+            if isinstance(group, Conflict):
+                return plain
+            share = None if np.isnan(group.confidence) else group.confidence
+            return plain._replace(parent=group.parent, confidence=share)
 
-        notes, caveats = [], self.notes
-        if settings["replicates"]:
-            notes.append(
-                f"On the branches: the share of {counted(settings['replicates'], 'resample')} of "
-                f"the {settings['resample']} that put the clone directly below this parent."
-            )
-        else:
+        caveats = self.notes
+        if not tree.settings["replicates"]:
             caveats.insert(0, "Not bootstrapped, so the stability of this tree is unknown.")
-        if rates := [f"{n.replace('_', ' ')} {settings[n]:g}" for n in RATES if n in settings]:
-            notes.append(
-                f"Errors allowed for: {', '.join(rates)}. A row is the consensus of its mutations."
-            )
         name = heading(table, title, "Clonal tree")
-        caption = Caption(name, self._summary(), notes, caveats=caveats)
-        rows = ([row(*item) for item in each.items()] for each in (self._clones, self._conflicts))
-        return Picture(draw_clones(caption, *rows, samples=table.sample_names, named=named))
+        caption = Caption(name, self._summary(), tree.legend, caveats=caveats)
+        rows = list(map(row, self._names, [*tree.clones, *tree.conflicts]))
+        clones, conflicts = rows[: len(tree.clones)], rows[len(tree.clones) :]
+        return Picture(
+            draw_clones(caption, clones, conflicts, samples=table.sample_names, named=named)
+        )
 
     def _summary(self) -> str:
-        inside, aside = (
-            sum(len(e.mutations) for e in each.values()) for each in (self._clones, self._conflicts)
-        )
+        tree = self._tree
+        inside = sum(len(clone.mutations) for clone in tree.clones)
+        aside = sum(len(conflict.mutations) for conflict in tree.conflicts)
         return " · ".join(
             [
-                counted(len(self._table.matrix), "sample"),
+                counted(len(tree.table.matrix), "sample"),
                 f"{counted(inside + aside, 'mutation')}, {aside:,} in conflict",
-                f"{counted(len(self._clones) - 1, 'clone')} below the trunk",
+                f"{counted(len(tree.clones) - 1, 'clone')} below the trunk",
             ]
         )
 
     def _notes(self) -> Sequence[Note]:
-        return self._solution.notes
+        return self._tree.notes
 
     def _identity(self) -> tuple[Any, ...]:
-        return self.cohort, self.settings, self.clones, self.conflicts
+        return self.cohort, self.settings, self.clones, self.conflicts, self.pairs
 
     def _text(self) -> str:
-        lines, depth = [f"Clonal tree: {self._summary()}"], dict[str | None, int]({None: 0})
-        for name, entry in [*self._clones.items(), *self._conflicts.items()]:
-            depth[name] = depth[entry.parent] + 1
-            samples = np.array(self._table.sample_names)[entry.samples].tolist()
+        tree, lines = self._tree, [f"Clonal tree: {self._summary()}"]
+        groups: list[Clone | Conflict] = [*tree.clones, *tree.conflicts]
+        for place, (name, group) in enumerate(zip(self._names, groups, strict=True)):
+            mutations, samples = self._contents(group)
             where = ", ".join(samples) if 0 < len(samples) <= 8 else counted(len(samples), "sample")
-            share = "" if np.isnan(entry.confidence) else f" ({percent(entry.confidence)})"
-            if name in self._conflicts:
-                share += " (conflict)"
-            size = counted(len(entry.mutations), "mutation")
-            lines.append(f"{'  ' * depth[name]}{name}{share}: {size} in {where}")
+            depth, remark = 1, " (conflict)"
+            if isinstance(group, Clone):
+                depth += len(ancestors(tree.clones, place))
+                remark = "" if np.isnan(group.confidence) else f" ({percent(group.confidence)})"
+            size = counted(len(mutations), "mutation")
+            lines.append(f"{'  ' * depth}{name}{remark}: {size} in {where}")
         return "\n".join(lines)
 
     def _html(self) -> str:
@@ -232,72 +195,24 @@ class ClonalTree(Result, saved_as="ClonalTree"):
             "Conflicts": html_table(_with_sample_counts(self.conflicts).reset_index()),
             "Settings": settings_table(self.settings),
         }
-        return Report(self._table.title or "Clonal tree", self._summary(), sections, self.notes)
+        title = self._tree.table.title or "Clonal tree"
+        return Report(title, self._summary(), sections, self.notes)
 
     def _graph(self) -> Any:
         import networkx as nx
 
         graph: nx.DiGraph[str] = nx.DiGraph(**self.settings)
-        for name, entry in self._clones.items():
-            graph.add_node(
-                name, mutations=", ".join(entry.mutations), count=int(entry.samples.sum())
-            )
+        for name, clone in zip(self._names, self._tree.clones, strict=False):
+            mutations = ", ".join(self._labels(clone.mutations))
+            graph.add_node(name, mutations=mutations, count=int(clone.samples.sum()))
         return graph_with_edges(graph, self.edges)
 
     def _encode(self) -> Saved:
-        table, members, found, confidence, settings, notes = self._solution
-        return {
-            "cohort": encode_table(table),
-            "settings": settings,
-            **encode_notes(notes),
-            "members": members,
-            "head": found.head.tolist(),
-            "clone": found.clone.tolist(),
-            "parent": found.parent.tolist(),
-            "signatures": [np.flatnonzero(column).tolist() for column in found.signatures.T],
-            "crossed": [np.flatnonzero(column).tolist() for column in found.crossed.T],
-            "confidence": [None if np.isnan(share) else share for share in confidence.tolist()],
-        }
+        return encode_tree(self._tree)
 
     @classmethod
     def _decode(cls, saved: Saved) -> Self:
-        table = decode_table(saved["cohort"])
-        members = [
-            [check_int("An event", column, 0, len(table.events) - 1) for column in group]
-            for group in saved["members"]
-        ]
-        size = len(members)
-
-        def numbers(name: str) -> Index:
-            values = [check_int(name, value, ABSENT, size - 1) for value in saved[name]]
-            return np.array(values, dtype=np.intp).reshape(size)
-
-        def flags(name: str, height: int) -> Matrix:
-            matrix = np.zeros((height, size), dtype=bool)
-            for column, rows in zip(range(size), saved[name], strict=True):
-                matrix[[check_int(name, row, 0) for row in rows], column] = True
-            return matrix
-
-        found = Lineage(
-            numbers("head"),
-            numbers("clone"),
-            numbers("parent"),
-            flags("signatures", len(table.matrix)),
-            flags("crossed", size),
-        )
-        in_clone = found.clone >= 0
-        heads = found.head[in_clone]
-        placed = (found.head[heads] == heads) & (found.parent[heads] == found.parent[in_clone])
-        if not placed.all() or (heads < 0).any() or (found.parent[~in_clone] != ABSENT).any():
-            raise ValueError("the clones do not form a tree")
-        confidence = np.array(saved["confidence"], dtype=float).reshape(size)
-        if (confidence < 0).any() or (confidence > 1).any():
-            raise ValueError("a confidence is no share")
-        settings, notes = tree_settings(saved["settings"]), decode_notes(saved)
-        tree = cls(Solution(table, members, found, confidence, settings, notes))
-        if len(tree._clones) != 1 + len(np.unique(heads)):
-            raise ValueError("a clone does not descend from the trunk")
-        return tree
+        return cls(decode_version_2(saved) if "members" in saved else decode_tree(saved))
 
 
 def _with_sample_counts(table: pd.DataFrame) -> pd.DataFrame:
