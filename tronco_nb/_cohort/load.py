@@ -7,6 +7,7 @@ totals, and the first state of just those genes that its events stem from.
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +44,15 @@ class Load:
 
     def carriers(self, wanted: Iterable[str]) -> Matrix:
         """Return whether each sample had any of these genes altered, by their first names."""
-        return np.asarray(self.take_genes(set(wanted)).altered.any(axis=1))
+        return np.asarray(self.of_genes(wanted).any(axis=1))
+
+    def of_genes(self, wanted: Iterable[str]) -> Matrix:
+        """Return the columns of `altered` for those of these genes that it has."""
+        return self.altered[:, [self._columns[gene] for gene in wanted if gene in self._columns]]
+
+    @cached_property
+    def _columns(self) -> dict[str, int]:
+        return {gene: column for column, gene in enumerate(self.genes)}
 
     def take_samples(self, rows: Sequence[int]) -> "Load":
         totals, altered = self.totals[list(rows)], self.altered[list(rows)]

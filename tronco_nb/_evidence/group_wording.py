@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from tronco_nb._cohort.event_table import label_of
-from tronco_nb._evidence.adjustment import GENE_PANEL
+from tronco_nb._cohort.kinds import is_copy_number, names_a_class
+from tronco_nb._evidence.adjustment import COPY_NUMBER_LOAD, GENE_PANEL, MUTATION_LOAD
 from tronco_nb._evidence.groups import CONFOUNDED, DIFFERENT, EventDifference, GroupDifferences
 from tronco_nb._render.numbers import counted, p_value, percent
 from tronco_nb._stats.links import FALSE_DISCOVERY_RATE
@@ -29,10 +30,15 @@ def names_of(found: GroupDifferences, events: Sequence[EventDifference]) -> list
     ]
 
 
-def causes(found: GroupDifferences, last: str = "or") -> str:
-    """Return what was allowed for, as part of a sentence."""
-    names = [f"the {name}" if name == GENE_PANEL else name for name in found.allowed_for]
-    return joined(names, last)
+def causes(found: GroupDifferences, events: Sequence[EventDifference], last: str = "or") -> str:
+    """Return what was allowed for in these events, as part of a sentence."""
+    kinds = {event.kind for event in events}
+    applies = {
+        MUTATION_LOAD: not all(map(is_copy_number, kinds)),
+        COPY_NUMBER_LOAD: any(is_copy_number(kind) or not names_a_class(kind) for kind in kinds),
+    }
+    names = [name for name in found.allowed_for if applies.get(name, True)] or found.allowed_for
+    return joined([f"the {name}" if name == GENE_PANEL else name for name in names], last)
 
 
 def headline(found: GroupDifferences, groups: Sequence[str] = ()) -> str:
@@ -52,7 +58,7 @@ def headline(found: GroupDifferences, groups: Sequence[str] = ()) -> str:
     if confounded:
         noun = "difference" if len(confounded) == 1 else "differences"
         sentences.append(
-            f"The {noun} in {_some(found, confounded)} could be due to {causes(found)}."
+            f"The {noun} in {_some(found, confounded)} could be due to {causes(found, confounded)}."
         )
     return " ".join(sentences) or "No event differs between the groups by more than chance."
 
@@ -84,7 +90,7 @@ def method(found: GroupDifferences) -> str:
     if found.allowed_for:
         text += (
             f". To be called different, it also had to pass a likelihood-ratio test in a logistic "
-            f"regression that allowed for {causes(found, 'and')}"
+            f"regression that allowed for {causes(found, found.events, 'and')}"
         )
     return (
         f"{text}. The false discovery rate was {percent(FALSE_DISCOVERY_RATE)} "

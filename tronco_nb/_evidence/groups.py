@@ -10,6 +10,7 @@ import numpy as np
 from tronco_nb._cohort import patients
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.kinds import is_copy_number
+from tronco_nb._cohort.load import Load
 from tronco_nb._evidence.adjustment import (
     COPY_NUMBER_LOAD,
     GENE_PANEL,
@@ -23,7 +24,7 @@ from tronco_nb._render.numbers import counted
 from tronco_nb._stats.covariates import ROUGH_LOAD
 from tronco_nb._stats.group_tests import OwnLoad, assess_groups, group_counts
 from tronco_nb._stats.links import FALSE_DISCOVERY_RATE
-from tronco_nb._utils.arrays import Index
+from tronco_nb._utils.arrays import Counts, Floats, Index
 from tronco_nb._utils.errors import TroncoError, joined, listing
 from tronco_nb._utils.notes import Note, NoteKind, caution
 
@@ -32,6 +33,7 @@ SMALL_GROUP = 5
 """A group with fewer samples than this can show next to nothing."""
 MANY_GENES = 20
 """From this many tested genes on, they can stand in for a load that the other genes do not give."""
+COMMON_SHARE = 0.2
 
 
 class EventDifference(NamedTuple):
@@ -44,12 +46,7 @@ class EventDifference(NamedTuple):
     """The group that is set against all the others."""
     q_chance: float
     q_value: float
-
-    @property
-    def verdict(self) -> str:
-        if self.q_value <= FALSE_DISCOVERY_RATE:
-            return DIFFERENT
-        return CONFOUNDED if self.q_chance <= FALSE_DISCOVERY_RATE else CHANCE
+    verdict: str
 
     @property
     def shares(self) -> list[float]:
@@ -85,6 +82,8 @@ class GroupDifferences:
     """Those that differ come first, and within a verdict the clearest."""
     allowed_for: tuple[str, ...]
     notes: tuple[Note, ...]
+    doubt: str = ""
+    """A short sentence, if load could not be ruled out."""
 
     def with_verdict(self, verdict: str) -> list[EventDifference]:
         return [event for event in self.events if event.verdict == verdict]
@@ -121,6 +120,9 @@ def assess_events(
     tests = assess_groups(
         table.matrix & comparable, measured, groups, adjustment.covariates, own_loads
     )
+    explained = tests.weakened & (tests.q_chance <= FALSE_DISCOVERY_RATE)
+    holds = tests.q_adjusted <= FALSE_DISCOVERY_RATE
+    verdicts = np.select([holds, explained], [DIFFERENT, CONFOUNDED], CHANCE)
     events = [
         EventDifference(
             *table.events[column],
@@ -129,6 +131,7 @@ def assess_events(
             int(tests.standing_out[column]),
             float(tests.q_chance[column]),
             float(tests.q_adjusted[column]),
+            str(verdicts[column]),
         )
         for column in table.in_standard_order(np.flatnonzero(comparable).tolist())
     ]
@@ -145,7 +148,16 @@ def assess_events(
         tuple(events),
         adjustment.allowed_for,
         (*notes, *map(caution, remarks)),
+        _doubt(adjustment),
     )
+
+
+def _doubt(adjustment: Adjustment) -> str:
+    if adjustment.uncounted:
+        return f"{joined(adjustment.uncounted).capitalize()} could not be checked."
+    if adjustment.rough:
+        return f"{joined(adjustment.rough).capitalize()} could be checked only roughly."
+    return ""
 
 
 def _rank(event: EventDifference) -> tuple[int, float, float, int]:
@@ -205,12 +217,8 @@ def _adjustment(
         outside = adjustment.covariates.loads.get(name)
         is_poor = outside is None or np.nansum(outside) < ROUGH_LOAD * np.isfinite(outside).sum()
         if is_poor and len(load.genes) >= MANY_GENES:
-            place = {gene: column for column, gene in enumerate(load.genes)}
-            inside = np.zeros(table.matrix.shape, dtype=np.int16, order="F")
-            for column, genes in enumerate(table.loads.origins.genes):
-                for gene in place.keys() & genes:
-                    inside[:, column] += load.altered[:, place[gene]]
-            loads[name], own_loads[name] = load.totals, OwnLoad(applies, inside)
+            loads[name], inside = _load_with_tested_genes(load, table.loads.origins.genes)
+            own_loads[name] = OwnLoad(applies, inside)
             recounted.append(name)
         elif outside is not None:
             loads[name], own_loads[name] = outside, OwnLoad(applies)
@@ -228,11 +236,25 @@ def _adjustment(
         rough=covariates.rough(),
     )
     remarks = [
-        f"Each event's {name} was counted on the data's {classes[name][0].gene_count - 1:,} other "
-        "genes, including those compared, since few or none lie outside them."
+        f"Too few genes lie outside those compared, so each event's {name} was counted on the "
+        "other compared genes too."
         for name in recounted
     ]
     return adjustment, own_loads, remarks
+
+
+def _load_with_tested_genes(load: Load, origins: Sequence[Sequence[str]]) -> tuple[Floats, Counts]:
+    """Return a load that counts the tested genes too, and each event's own part of it.
+
+    The few commonest are left out, since they are mostly drivers, which say little about the rate.
+    """
+    shares = load.altered.mean(axis=0)
+    is_common = shares > max(COMMON_SHARE, float(np.quantile(shares, 0.8)))
+    common = {gene for gene, flag in zip(load.genes, is_common, strict=True) if flag}
+    inside = np.zeros((len(load.totals), len(origins)), dtype=np.int16, order="F")
+    for column, genes in enumerate(origins):
+        inside[:, column] = load.of_genes(set(genes) - common).sum(axis=1)
+    return np.maximum(load.totals - load.of_genes(common).sum(axis=1), 0), inside
 
 
 def _inseparable(adjustment: Adjustment, groups: Index) -> list[str]:

@@ -33,6 +33,11 @@ class GroupTests(NamedTuple):
     q_chance: Floats
     q_adjusted: Floats
     """Beyond both chance and the covariates. Events that fail the first are tested no further."""
+    weakened: Matrix
+    """Whether the covariates raised the p-value at least twofold.
+
+    Without that, an event can still lose its significance because other events lost theirs.
+    """
 
 
 class OwnLoad(NamedTuple):
@@ -91,7 +96,8 @@ def assess_groups(
     excess = (altered * samples - carriers * sizes) ** 2.0 / np.maximum(
         sizes * (samples - sizes), 1
     )
-    return GroupTests(np.lexsort([-excess, deciding])[:, 0], q_chance, q_adjusted)
+    weakened = p_adjusted.min(axis=1) > 2 * p_chance.min(axis=1)
+    return GroupTests(np.lexsort([-excess, deciding])[:, 0], q_chance, q_adjusted, weakened)
 
 
 def fisher_p(altered: Counts, size: Counts, carriers: Counts, samples: Counts) -> Floats:

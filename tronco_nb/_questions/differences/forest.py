@@ -24,6 +24,7 @@ MAX_ROWS = 200
 
 _ROW, _HEAD, _AXIS, _GAP = 17, 32, 38, 10
 _WIDTH, _NAME_WIDTH, _HEADING_WIDTH, _LEAST_TRACK = 640, 100, 84, 110
+_KEY_WIDTH = 250
 _COLORS = {DIFFERENT: ACCENT, CONFOUNDED: ORANGE, CHANCE: FAINT}
 _TICKS = (10, 100, 1000, 10_000, 3, 2)
 """With their inverses, in the order in which they get room on the axis."""
@@ -47,11 +48,16 @@ def forest(
     if len(events) < len(found.events):
         subtitle += f", the {len(events):,} clearest shown"
     caption = Caption(
-        title, subtitle, _notes(found, groups), headline=group_wording.headline(found, groups)
+        title,
+        subtitle,
+        _notes(found, groups),
+        headline=group_wording.headline(found, groups),
+        note=_note(found),
     )
     meanings = {DIFFERENT: "different", CONFOUNDED: "confounded", CHANCE: "could be chance"}
-    if len(found.allowed_for) == 1:
-        meanings[CONFOUNDED] = f"could be due to {group_wording.causes(found)}"
+    causes = f"could be due to {group_wording.causes(found, found.with_verdict(CONFOUNDED))}"
+    if text_width(causes, 11) < _KEY_WIDTH:
+        meanings[CONFOUNDED] = causes
     keys = [
         key(words, 24, *_estimate(2, 12, 22, 9, verdict))
         for verdict, words in meanings.items()
@@ -68,6 +74,13 @@ def forest(
 def _height(event: EventDifference) -> tuple[int, float]:
     ratio = event.odds_ratio[0]
     return list(_COLORS).index(event.verdict), 0 if math.isnan(ratio) else -ratio
+
+
+def _note(found: GroupDifferences) -> str:
+    """Return the one line below the picture."""
+    if found.allowed_for and not found.doubt:
+        return "Lines are 95% intervals, before any adjustment."
+    return found.doubt or "Lines are 95% intervals."
 
 
 def _notes(found: GroupDifferences, groups: Sequence[str]) -> list[str]:

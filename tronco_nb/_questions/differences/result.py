@@ -11,7 +11,7 @@ from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import table_of
 from tronco_nb._evidence import group_wording
 from tronco_nb._evidence.adjustment import check_adjustable
-from tronco_nb._evidence.groups import EventDifference, GroupDifferences, assess_events
+from tronco_nb._evidence.groups import VERDICTS, EventDifference, GroupDifferences, assess_events
 from tronco_nb._io.result import MAX_ROWS_SHOWN, Report, Result, lines, table_text
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved
@@ -53,8 +53,8 @@ class Differences(Result, saved_as="Differences"):
             The false discovery rate by Fisher's exact test alone; and once load, panel and
             `adjust_for` are allowed for too. Only events that pass the first get the second test.
         ``verdict``
-            ``"different"`` if ``q_value`` is at most 0.1, ``"confounded"`` if only ``crude_q_value``
-            is, and otherwise ``"chance"``.
+            ``"different"`` if ``q_value`` is at most 0.1; ``"confounded"`` if only
+            ``crude_q_value`` is, and the adjustment weakened the evidence; or else ``"chance"``.
         """
         return group_wording.event_table(self._found)
 
@@ -125,6 +125,7 @@ class Differences(Result, saved_as="Differences"):
             "groups": list(found.groups),
             "sizes": list(found.sizes),
             "allowed_for": list(found.allowed_for),
+            "doubt": found.doubt,
             "events": [event._asdict() for event in found.events],
             **encode_notes(found.notes),
         }
@@ -136,12 +137,14 @@ class Differences(Result, saved_as="Differences"):
         if not events or len(set(groups)) != len(sizes):
             raise ValueError("the groups do not fit their events")
         allowed_for, notes = texts_of(saved["allowed_for"]), decode_notes(saved)
-        by, title = texts_of([saved["by"], saved["title"]])
-        return cls(GroupDifferences(groups, sizes, events, allowed_for, notes), by, title)
+        by, title, doubt = texts_of([saved["by"], saved["title"], saved["doubt"]])
+        return cls(GroupDifferences(groups, sizes, events, allowed_for, notes, doubt), by, title)
 
 
 def _decode_event(saved: Saved, sizes: Sequence[int]) -> EventDifference:
-    gene, kind = texts_of([saved["gene"], saved["kind"]])
+    gene, kind, verdict = texts_of([saved["gene"], saved["kind"], saved["verdict"]])
+    if verdict not in VERDICTS:
+        raise ValueError(f"{verdict!r} is no verdict")
     altered, measured = (tuple(map(int, saved[name])) for name in ("altered", "measured"))
     group, q_chance, q_value = (
         int(saved["group"]),
@@ -151,7 +154,7 @@ def _decode_event(saved: Saved, sizes: Sequence[int]) -> EventDifference:
     fit = all(0 <= a <= m <= size for a, m, size in zip(altered, measured, sizes, strict=True))
     if not (fit and 0 <= group < len(sizes) and 0 < measured[group] < sum(measured)):
         raise ValueError("an event's counts do not fit the groups")
-    return EventDifference(gene, kind, altered, measured, group, q_chance, q_value)
+    return EventDifference(gene, kind, altered, measured, group, q_chance, q_value, verdict)
 
 
 def differences(
