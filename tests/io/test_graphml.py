@@ -22,3 +22,10 @@ def test_ids_are_distinct_tokens_and_labels_are_whole(tmp_path):
         assert labels["x_y"] == "x_y"
         assert set(nx.relabel_nodes(graph, labels).edges) == edges_of(model) != set()
     assert "<desc>one group" in (tmp_path / "both.graphml").read_text("utf-8")
+
+
+def test_a_name_that_the_schema_allows_stays_the_id(tmp_path):
+    names = {"A": "NKX2-1:del.5", "B": "Łódź_ё", "C": "変異"}
+    model = tn.capri(chain().rename(genes=names))
+    tn.write_graph(model, tmp_path / "one.graphml")
+    assert set(nx.read_graphml(tmp_path / "one.graphml").edges) == edges_of(model) != set()

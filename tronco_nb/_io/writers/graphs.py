@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cache
 from typing import Any
 from xml.etree import ElementTree
 
@@ -18,8 +20,6 @@ from tronco_nb._utils.files import FilePath, target_of, write_whole
 
 ENDINGS = (".graphml", ".cyjs", ".json", ".dot", ".gv", *DELIMITERS)
 
-# Of the letters that every edition of XML allows, these are the Western, Greek and Russian ones.
-_NOT_IN_TOKEN = re.compile("[^-.:_0-9A-Za-zÀ-ÖØ-öø-ÿΑ-ΡΣ-Ωα-ωА-я]")
 _DOT_KEYWORDS = ("node", "edge", "graph", "digraph", "subgraph", "strict")
 
 
@@ -89,13 +89,22 @@ def _graphml(graph: Any) -> str:
 
 def _tokens(names: Iterable[str]) -> dict[str, str]:
     """Return a distinct XML token for each name. A name that is one already stays as it is."""
-    tokens = {name: _NOT_IN_TOKEN.sub("_", name) or "_" for name in names}
+    tokens = {name: "".join(map(_in_token, name)) or "_" for name in names}
     taken = {name for name, token in tokens.items() if name == token}
     for name in sorted(tokens.keys() - taken):
         while tokens[name] in taken:
             tokens[name] += "_"
         taken.add(tokens[name])
     return tokens
+
+
+@cache
+def _in_token(character: str) -> str:
+    """Return a character if XML's parser allows it within a name, and otherwise an underscore."""
+    with suppress(ElementTree.ParseError, UnicodeError):
+        if character == ":" or ElementTree.fromstring(f"<a{character}/>").tag == f"a{character}":
+            return character
+    return "_"
 
 
 def _cytoscape(graph: Any) -> dict[str, Any]:
