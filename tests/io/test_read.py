@@ -14,7 +14,7 @@ import tronco_nb as tn
 from tests.io.test_readers import MAF
 from tests.io.test_saving import VERSION_1
 from tests.support.builders import chain, refused
-from tronco_nb._io.readers.r_objects import choose_object
+from tronco_nb._io.text.r_files import choose_object
 
 FILES = Path(__file__).parent / "table_files"
 
@@ -183,7 +183,7 @@ def test_long_tables():
         "KRAS:Mutation": "100",
         "TP53:Mutation": "010",
     }
-    assert list(read("sample|genes\na|KRAS, APC\nb|KRAS").values()) == ["10", "11"]
+    assert list(read("sample|genes\na|KRAS, APC\nb|KRAS").values()) == ["11", "10"]
     assert read("a|KRAS|MUT\nb|APC|AMP") == {"KRAS:Mutation": "10", "APC:Amplification": "01"}
     oncoprinter = "Sample|Gene|Alteration|Type\na|KRAS|G12C|MISSENSE\nb|MYC|AMP|CNA\nc"
     assert read(oncoprinter, by_class=False) == {"KRAS:Mutation": "100", "MYC:Amplification": "010"}
@@ -192,7 +192,7 @@ def test_long_tables():
     status = "sample|gene|status\na|KRAS|mutated\nb|KRAS|wild type\nc|KRAS|not tested"
     assert read(status) == {"KRAS:Mutation": "10?"}
     assert read("sample|gene|value\na|KRAS|1\nb|KRAS|0\nb|APC|1") == {"KRAS": "10", "APC": "?1"}
-    with pytest.warns(tn.TroncoWarning, match="almost equal samples.*'A' and 'a'"):
+    with pytest.warns(tn.TroncoWarning, match="almost equal samples.*'a' and 'A'"):
         read("sample|gene|alteration\na|KRAS|MUT\nA|APC|MUT")
     with refused("line 4: '#REF!' in column 'value'"):
         read("sample|gene|value\na|MYC|2\nb|MYC|-2\nc|MYC|#REF!")

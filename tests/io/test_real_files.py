@@ -6,6 +6,7 @@ import pytest
 import tronco_nb as tn
 from tests.support.builders import refused
 from tests.support.study_data import real_file
+from tronco_nb._io.text.r_files import read_r_objects
 
 
 def counts(cohort, *genes):
@@ -37,6 +38,20 @@ def test_cbioportal():
     assert counts(study.select(kinds="Mutation"), "TP53", "KRAS", "KEAP1") == [141, 86, 53]
     by_kind = study.events.groupby("kind")["count"].sum()
     assert (by_kind["Amplification"], by_kind["Deep deletion"]) == (346, 101)
+    alleles = study.split_alleles("KRAS").events["count"]
+    assert (alleles["KRAS:G12C"], alleles["KRAS:G12V"]) == (36, 14)
+
+
+def test_genies_copy_number_has_gaps_where_a_panel_lacks_a_gene():
+    path = real_file("formats/genie_cna.rda")
+    with pytest.warns(tn.TroncoWarning, match="count as not measured"):
+        cohort = tn.read(path, quiet=True)
+    (calls,) = read_r_objects(path).values()
+    calls = calls.set_index("Hugo_Symbol").astype(str).apply(pd.to_numeric, errors="coerce")
+    amplified = cohort.select(kinds="Amplification").events.set_index("gene")
+    assert amplified["count"].sum() == (calls == 2).sum().sum()
+    of_measured = (calls == 2).sum(axis=1) / calls.notna().sum(axis=1)
+    assert amplified["frequency"].tolist() == pytest.approx(of_measured[amplified.index].tolist())
 
 
 def test_our_mutex_input_is_that_of_r(tmp_path):
@@ -52,7 +67,6 @@ def test_our_mutex_input_is_that_of_r(tmp_path):
 
 
 def test_patterns_give_the_columns_that_r_stored():
-    from tronco_nb._io.readers.r_objects import read_r_objects
 
     path = real_file("formats/test_model.RData")
     cohort, stored = (

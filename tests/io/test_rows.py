@@ -299,3 +299,43 @@ def test_ascetics_example():
     assert (len(cohort), cohort.events["count"].tolist()) == (10, [4, 8, 5])
     found = np.array([row[2:] for row in calls(cohort, "vaf", "ccf")])
     assert found[:, 1] == pytest.approx(2 * found[:, 0])  # all have two copies
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "labels"),
+    [
+        ("type", "MUT MUT AMP MUT", ["TP53:Mutation", "TP53:Amplification", "KRAS:Mutation"]),
+        ("value", "1 1 1 0", ["TP53", "KRAS"]),
+        ("cna", "2 2 -2 0", ["KRAS:Amplification", "TP53:Amplification", "TP53:Deep deletion"]),
+    ],
+)
+def test_a_long_table_keeps_its_order(heading, values, labels):
+    rows = {"sample": list("zbaz"), "gene": ["TP53", "KRAS"] * 2, heading: values.split()}
+    cohort = tn.read(pd.DataFrame(rows), quiet=True)
+    assert (list(cohort.samples.index), list(cohort.events.index)) == (list("zba"), labels)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sample_Id|Site1_Hugo_Symbol|Site2_Entrez_Gene_Id\na|EML4|238",
+        "Sample_Id|Site1_Entrez_Gene_Id|Site2_Hugo_Symbol\na|27436|ALK",
+        "Sample_Id|Site1_Entrez_Gene_Id|Site2_Entrez_Gene_Id\na|27436|238",
+    ],
+)
+def test_a_fusion_partner_may_have_only_an_id(text):
+    assert tn.read(table(text), quiet=True).genes == ["ALK", "EML4"]
+
+
+@pytest.mark.parametrize("title", ["", "Table 1; regions\n"])
+def test_semicolons_within_every_row_of_a_long_csv(title):
+    rows = "".join(f"P{n},TP53,R1:0.9;R2:0;R3:1\n" for n in range(60))
+    cohort = tn.read(io.StringIO(f"{title}patientID,variantID,CCF\n{rows}"), quiet=True)
+    assert (len(cohort), cohort.events["count"].tolist()) == (180, [120])
+
+
+def test_a_mostly_clinical_table_is_called_clinical(capsys):
+    clinical = "id|age|sex|stage|smoker|EGFR|ALK\na|61|M|II|never|1|0\nb|70|F|I|past|0|1"
+    cohort = tn.read(table("sample|gene\na|KRAS\nb|APC"), table(clinical))
+    assert (cohort.genes, cohort.samples["EGFR"].tolist()) == (["KRAS", "APC"], [1, 0])
+    assert "(clinical table)" in "".join(capsys.readouterr())

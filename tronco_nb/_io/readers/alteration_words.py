@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tronco_nb._cohort.kinds import STRUCTURAL
 from tronco_nb._io.readers.variants.classes import class_of
+from tronco_nb._io.readers.variants.protein_changes import is_silent, short_change
 from tronco_nb._io.text.headings import key
 
 MUTATION = "Mutation"
@@ -67,7 +68,6 @@ _PROTEIN_CHANGE = re.compile(
     r"|[cgp]\.\S*\d\S*|\d+_\d+\S*(ins|del|>)\S*"
 )
 # M1M and *394* are left alone: files spell a lost start or stop so.
-_SAME_RESIDUE = re.compile(r"(p\.)?(?!M1M|X)([A-Z]|[A-Z][a-z]{2})\d+(\2|=)")
 _SMALL_DELETION = re.compile(r"(ex(on)?)?19del(etion)?|del(etion)?(ex(on)?)?19")
 _REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _SEPARATOR = re.compile(r"[;,|&]|\s[+/]\s")
@@ -114,7 +114,7 @@ def _alteration(word: str) -> Alteration:
     plain = key(word)
     if plain in _KIND_OF_CODE:
         return Alteration(_KIND_OF_CODE[plain], _KIND_OF_CODE[plain])
-    if _SAME_RESIDUE.fullmatch(word.split()[0]):
+    if is_silent(short_change(word.split()[0])):
         return Alteration(SILENT, SILENT)
     if _PROTEIN_CHANGE.fullmatch(word.split()[0]) or _SMALL_DELETION.fullmatch(plain):
         return Alteration(MUTATION, MUTATION)

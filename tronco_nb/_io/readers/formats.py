@@ -1,28 +1,29 @@
 """The formats that `tn.read` and the Workbench know: how each is told, and how it is read."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from tronco_nb._cohort.cohort import Cohort, table_of
-from tronco_nb._io.readers import gistic, r_objects
+from tronco_nb._io.readers import gistic
 from tronco_nb._io.readers.cbioportal.folder import is_study, read_cbioportal
 from tronco_nb._io.readers.cells.reader import read_cells, read_counts
-from tronco_nb._io.readers.clinical import clinical_table, read_clinical
+from tronco_nb._io.readers.clinical import read_clinical
 from tronco_nb._io.readers.detection import MOSTLY_CLINICAL, table_format
 from tronco_nb._io.readers.maf import read_long, read_maf
 from tronco_nb._io.readers.matrix import read_matrix
 from tronco_nb._io.readers.mutex_input import read_mutex_input
 from tronco_nb._io.readers.parts import Part
 from tronco_nb._io.readers.portal_oncoprint import read_oncoprint
+from tronco_nb._io.readers.r_objects import dataset_cohort
 from tronco_nb._io.readers.variants.structural import read_structural
 from tronco_nb._io.readers.word_table import read_words
 from tronco_nb._io.saved import saved_cohort  # noqa: F401 (it registers cohorts for loading)
 from tronco_nb._io.saved.saved_file import decode, looks_saved, read_saved
+from tronco_nb._io.text.r_files import choose_object, is_r_file
 from tronco_nb._io.text.source import Source, name_of, rereadable, rewinding, unpacked
-from tronco_nb._io.text.table import open_table
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.options import keyword_defaults
 
@@ -30,8 +31,8 @@ from tronco_nb._utils.options import keyword_defaults
 @dataclass(frozen=True)
 class Format:
     title: str
-    read: Callable[..., Cohort | pd.DataFrame]
-    """Takes a source, and its options by keyword. A clinical table gives a DataFrame."""
+    read: Callable[..., Any]
+    """Takes a source, and its options by keyword. All but the clinical one give a cohort."""
     takes_several: bool = False
     """Whether `read` takes a list of files, as more samples of one cohort."""
     lists_hits: bool = False
@@ -40,10 +41,6 @@ class Format:
     @property
     def options(self) -> list[str]:
         return list(keyword_defaults(self.read))
-
-
-def _read_dataset(found: r_objects.RObject) -> Cohort:
-    return r_objects.dataset_cohort(found)
 
 
 def _read_saved_cohort(source: Source) -> Cohort:
@@ -70,7 +67,7 @@ FORMATS = {
     "mutex": Format("MUTEX's codes", read_mutex_input),
     "clinical": Format("clinical table", read_clinical),
     "cbioportal": Format("cBioPortal study", read_cbioportal, lists_hits=True),
-    "tronco": Format("TRONCO dataset", _read_dataset),
+    "tronco": Format("TRONCO dataset", dataset_cohort),
     "saved": Format("saved by tronco_nb", _read_saved_cohort),
 }
 
@@ -110,9 +107,9 @@ def identify(source: Any, options: Mapping[str, Any], format: str | None = None)
             start = stream.peek(512)[:512]
         if looks_saved(start) or format == "saved":
             return Input(source, name, "saved")
-        if r_objects.is_r_file(start) or format == "tronco":
+        if is_r_file(start) or format == "tronco":
             with rewinding(source):
-                found = r_objects.choose_object(source, options.get("name"))
+                found = choose_object(source, options.get("name"))
             if not isinstance(found.value, pd.DataFrame) or format == "tronco":
                 return Input(found, name, "tronco", from_r=True)
             source, from_r = found.value, True
@@ -132,15 +129,9 @@ def read_part(inputs: Sequence[Input], options: Mapping[str, Any], *, joined: bo
     own = {name: value for name, value in given.items() if name in format.options}
     name = first.name if len(inputs) == 1 else f"{len(inputs):,} files"
     source: Any = first.source if len(inputs) == 1 else [each.source for each in inputs]
-    if joined and first.mostly_clinical:
-        with open_table(source, encoding=own.get("encoding"), sheet=own.get("sheet")) as table:
-            described = clinical_table(table, own.get("name_column"))
-        return Part(name, "clinical", described, inputs=(replace(first, format="clinical"),))
     if joined and first.format == "copy_number":
-        value: Cohort | pd.DataFrame = gistic.read_copy_number(source, every_gene=True, **own)
+        value = gistic.read_copy_number(source, every_gene=True, **own)
     else:
         value = format.read(source, **own)
-    if isinstance(value, pd.DataFrame):
-        return Part(name, first.format, value, inputs=tuple(inputs))
     has_roster = own.get("roster") is not None
     return Part(name, first.format, table_of(value), format.lists_hits, has_roster, tuple(inputs))

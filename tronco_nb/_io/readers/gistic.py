@@ -55,7 +55,8 @@ def read_gistic(
 
     The table has a row per gene, a row per sample, or a row per sample and gene.
     Every sample is kept, and each event that some sample has. A gene with no value in any sample
-    was not profiled, and is left out with a warning.
+    was not profiled, and is left out with a warning. In cBioPortal's layout, with a column
+    ``Hugo_Symbol``, other gaps count as not measured.
 
     Parameters
     ----------
@@ -94,7 +95,14 @@ def read_copy_number(
     if ploidy is not None:
         ploidy, policy = check_number("ploidy", ploidy, 1, 16), policy or "keep"
     with open_table(source, encoding=encoding, sheet=sheet) as table:
+        of_portal = table.find_header(lambda keys: "hugosymbol" in keys) is not None
         calls = read_calls(table, wide.check_rows(rows), ploidy)
+    if of_portal and policy is None and (calls.codes == grid.NO_VALUE).any():
+        policy = "keep"
+        warn(
+            f"{table.name} has cells with no value. They count as not measured, since cBioPortal "
+            "and GENIE mark so the genes that a sample's panel lacks."
+        )
     is_mostly_two = 2 * (calls.codes == 4).sum() > calls.codes.size >= 10
     if ploidy is None and is_mostly_two and not (calls.codes < 2).any():
         warn(f"Most values of {table.name} are 2, which was read as an amplification. {_COPIES}")

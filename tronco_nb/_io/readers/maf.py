@@ -214,7 +214,7 @@ class _Files:
         panels = Panels(of_sample=found.by_sample("panel")).updated(given_panels)
         if roster is None and not given_panels.of_sample.keys().isdisjoint(samples):
             samples += given_panels.of_sample  # a sample that has a panel was sequenced
-        samples = sorted(set(samples))
+        samples = list(dict.fromkeys(samples)) if self._counting.own_words else sorted(set(samples))
         check_used(given_panels, panels, samples)
         whole = found.table(samples)
         if whole is None:

@@ -7,7 +7,6 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from tronco_nb._cohort import barcodes, genes, joining, regrouping
 from tronco_nb._cohort.cohort import Cohort
@@ -32,7 +31,7 @@ class Part:
 
     name: str
     format: str
-    content: EventTable | ClinicalTable | pd.DataFrame
+    content: EventTable | ClinicalTable
     lists_hits: bool = False
     """Whether a gene that it does not name is unaltered in its samples, and not unmeasured."""
     has_roster: bool = False

@@ -15,14 +15,12 @@ from tronco_nb._io.readers.detection import table_format
 from tronco_nb._io.readers.matrix import read_matrix
 from tronco_nb._io.readers.word_table import read_words
 from tronco_nb._io.text import grid
-from tronco_nb._io.text.r_files import RObject, as_frame, choose_object, is_r_file, read_r_objects
+from tronco_nb._io.text.r_files import RObject, as_frame, choose_object
 from tronco_nb._io.text.source import Source
 from tronco_nb._render.palette import r_color
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import keyword_defaults
-
-__all__ = ["RObject", "choose_object", "is_r_file", "read_r_objects"]
 
 _PATTERN = "Pattern"
 

@@ -43,8 +43,8 @@ def read(
     """Read a cohort from any format that is known here, told from the content.
 
     That is a variant table or annotated VCF, copy number, structural variants, a table of 0 and 1,
-    counts, frequencies or words, a long table, a cBioPortal study or download, an R file, or a
-    saved cohort. One line says what was read, and one warning says what was left out.
+    counts, frequencies or words, a long table, single cells, a cBioPortal study or download, an R
+    file, or a saved cohort. One line says what was read, and one warning says what was left out.
 
     Parameters
     ----------
@@ -56,8 +56,9 @@ def read(
         options of their own: ``{"a.maf": {"by_class": True}, "b.csv": {"format": "clinical"}}``.
     format
         What the files are, where the content misleads: ``"variants"``, ``"structural"``,
-        ``"copy_number"``, ``"matrix"``, ``"words"``, ``"long"``, ``"oncoprint"``, ``"mutex"``,
-        ``"cbioportal"``, ``"tronco"`` or ``"saved"``. A clinical table among several stays one.
+        ``"copy_number"``, ``"matrix"``, ``"words"``, ``"long"``, ``"cells"``, ``"read_counts"``,
+        ``"oncoprint"``, ``"mutex"``, ``"cbioportal"``, ``"tronco"`` or ``"saved"``. A clinical
+        table among several stays one.
     quiet
         Leave out the line that says what was read.
     options
@@ -189,6 +190,8 @@ def _as_clinical(request: Request, told: Input | TroncoError) -> Input | None:
     source, options, format = request
     if format is not None or (isinstance(told, Input) and told.format not in _MAY_BE_CLINICAL):
         return None
+    if isinstance(told, Input) and told.mostly_clinical:
+        return replace(told, format="clinical")
     try:
         with collecting_warnings(), collecting_remarks():
             found = identify(source, options, "clinical") if isinstance(told, TroncoError) else told
@@ -237,10 +240,7 @@ def read_parts(inputs: Sequence[Input], options: Mapping[str, Any]) -> list[Part
             )
             own = {**group[0].own, "panels": own_panels}
             group = [replace(each, own=own) for each in group]
-        given = {**options, "panels": panels}
-        if group[0].format == "long" and not readers_apply_panels and roster is None:
-            given["roster"] = list(panels.of_sample) or None  # whoever has a panel was sequenced
-        part = _part(group, given, joined=len(groups) > 1)
+        part = _part(group, {**options, "panels": panels}, joined=len(groups) > 1)
         if not readers_apply_panels and isinstance(part.content, EventTable):
             part = replace(part, content=with_panels(part.content, panels))
         parts.append(part)
@@ -309,7 +309,7 @@ def _named(inputs: Sequence[Input]) -> str:
 def describe(inputs: Sequence[Input], cohort: Cohort) -> str:
     """Return the line that says what was read."""
     samples, events = cohort.shape
-    kinds = f" ({listing(cohort.kinds, 4)})" if cohort.kinds else ""
-    return (
-        f"Read {_named(inputs)}: {counted(samples, 'sample')}, {counted(events, 'event')}{kinds}."
-    )
+    unit = "cell" if table_of(cohort).of_cells else "sample"
+    # Among cells each variant is an event, so the kinds are as many as the events.
+    kinds = f" ({listing(cohort.kinds, 4)})" if cohort.kinds and unit == "sample" else ""
+    return f"Read {_named(inputs)}: {counted(samples, unit)}, {counted(events, 'event')}{kinds}."

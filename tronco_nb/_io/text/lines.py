@@ -7,7 +7,7 @@ import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
-from statistics import median_high
+from statistics import median_high, mode
 from typing import Any, TypeVar
 
 from tronco_nb._utils.errors import TroncoError
@@ -69,14 +69,22 @@ def decoded(
 
 def _delimiter(lines: list[str]) -> str | None:
     """Choose tabs if most lines have one, else the sign that splits most lines alike, or spaces."""
-    body = [_QUOTED.sub("x", line) for line in lines if not line.startswith(("#", "sep="))][-50:]
+    plain = [_QUOTED.sub("x", line) for line in lines if not line.startswith(("#", "sep="))]
+    body = plain[-50:]
     if 2 * sum("\t" in line for line in body) >= len(body):
         return "\t"
     agreement = {}
     for sign in ";,|":
         counts = Counter(line.count(sign) for line in body if sign in line)
         agreement[sign] = max(counts.values(), default=0) if 2 * counts.total() >= len(body) else 0
-    best = max(agreement, key=agreement.__getitem__)
+
+    def header_of(sign: str) -> int:
+        """Return the first line that has the sign as often as most have."""
+        counts = [line.count(sign) for line in plain]
+        return counts.index(mode(counts[-50:]))
+
+    # A sign that only parts the values within a cell is not in the header, so it begins later.
+    best = max(agreement, key=lambda sign: (agreement[sign], -header_of(sign)))
     if agreement[best]:
         return best
     spaced = 2 * sum(len(line.split()) > 1 for line in body) > len(body)

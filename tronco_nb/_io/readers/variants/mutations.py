@@ -38,7 +38,8 @@ class Counting:
     """The options that say which rows count, and as what.
 
     With `large_changes`, rows of copy number and fusions count too. With `own_words`, each word
-    of the file is a kind, or without `by_class` the broad kind that it names.
+    of the file is a kind, or without `by_class` the broad kind that it names. Samples and events
+    then keep the file's order, and are otherwise sorted.
     """
 
     def __init__(
@@ -130,7 +131,10 @@ class Mutations:
         faults, declared = self._records["fault"], self._records.declared_samples
         named = self.sample.map(lambda sample: sample in declared or not is_placeholder(sample))
         is_damaged = faults.map(lambda fault: fault in (TOO_WIDE, TOO_SHORT))
-        self.samples = sorted({*self.sample.at(named & ~is_damaged), *declared})
+        listed = self.sample.as_listed(named & ~is_damaged)
+        self.samples = list(dict.fromkeys([*listed, *sorted(declared)]))
+        if not self._counting.own_words:
+            self.samples.sort()
         for fault in faults.texts[1:]:
             self._leave_out(fault, faults.map(fault.__eq__), with_places=True)
         if faults.map(TOO_SHORT.__eq__)[-1:].any():
@@ -201,6 +205,11 @@ class Mutations:
             self._leave_out("found in no cell", reads.in_no_cell, expected=of_regions)
         if not self._counting.germline:
             self._leave_out("germline", rejection.germline_rows(records))
+        elif inherited := int((self._kept & rejection.germline_rows(records)).sum()):
+            remark(
+                f"{self._name} has germline variants in {counted(inherited, self._unit)}. They "
+                "count too, unless you pass germline=False."
+            )
 
     def summary(self) -> str:
         """Say what was read, and how many rows were left out for each reason."""
@@ -257,7 +266,10 @@ class Mutations:
         """
         renamed = renamed or {}
         row_of = self.sample.recoded(lambda name: renamed.get(name, name)).places(samples)
-        names = sorted({name for names in self._genes for name in names})
+        cells = pd.unique(self._gene_of)
+        names = list(dict.fromkeys(name for cell in cells for name in self._genes[cell]))
+        if not self._counting.own_words:
+            names.sort()
         # "missense" and "Missense" are one kind.
         spelled = sorted({kind for kinds in self._kinds for kind in kinds}, reverse=True)
         spelling = {kind.casefold(): kind for kind in spelled}
@@ -270,17 +282,19 @@ class Mutations:
         entries, kind, turn = _each(kinds_of, self._meanings.of_row[records], kinds)
         records, gene = records[entries], gene[entries]
         event_of = gene * len(kinds) + kind
-        distinct = np.unique(event_of)
         if self._counting.own_words:  # a gene that no sample has altered gets an empty event
-            unaltered = np.setdiff1d(np.arange(len(names)), gene)
-            distinct = np.union1d(distinct, unaltered * len(kinds) + kinds.index(MUTATION))
+            empty = np.setdiff1d(np.arange(len(names)), gene) * len(kinds) + kinds.index(MUTATION)
+            distinct = pd.unique(np.concatenate([event_of, empty]))
+            distinct = distinct[np.argsort(distinct // len(kinds), kind="stable")]
+        else:
+            distinct = np.unique(event_of)
         if not len(distinct):
             return None
         pairs = (divmod(at, len(kinds)) for at in distinct.tolist())
         events = tuple((names[at_gene], kinds[at_kind]) for at_gene, at_kind in pairs)
         check_cells(self._name, len(samples) * len(events))
         check_genes(self._name, (name for name, _ in events))
-        rows, columns = row_of[records], np.searchsorted(distinct, event_of)
+        rows, columns = row_of[records], pd.Index(distinct).get_indexer(pd.Index(event_of))
         matrix = np.zeros((len(samples), len(events)), dtype=bool)
         matrix[rows, columns] = True
         patient_of = {renamed.get(s, s): own for s, own in self.by_sample("patient").items()}

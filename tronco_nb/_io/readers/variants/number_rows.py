@@ -28,7 +28,8 @@ def listed_numbers(table: Table, coder: grid.Coder, *, unaltered: int) -> grid.G
     layout = find_layout(table, {})
     if not {"sample", "gene", "value"} <= layout.columns.keys():
         return None
-    return _Numbers(table, layout, Counting(keep_rejected=True)).pivot(coder, unaltered)
+    counting = Counting(keep_rejected=True, own_words=True)
+    return _Numbers(table, layout, counting).pivot(coder, unaltered)
 
 
 def events_of_numbers(
@@ -73,7 +74,7 @@ class _Numbers:
             raise TroncoError(f"{table.name} has a header, but no rows below it.")
         self._rejected = found.rejected
         self.called = self._listed & ~found.rejected
-        self._samples, self._genes = found.samples, names.at(self._listed)
+        self._samples, self._genes = found.samples, names.as_listed(self._listed)
         self.rows, self.columns = found.sample.places(self._samples), names.places(self._genes)
         self.cells = records["value"]
 

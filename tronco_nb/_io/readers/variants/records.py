@@ -46,6 +46,10 @@ class Column:
         """Return the distinct texts of some rows, sorted."""
         return sorted(self.texts[code] for code in np.flatnonzero(np.bincount(self.codes[rows])))
 
+    def as_listed(self, rows: NDArray[Any]) -> list[str]:
+        """Return the distinct texts of some rows, in the order of their first rows."""
+        return [self.texts[code] for code in pd.unique(self.codes[rows])]
+
 
 def combinations(*columns: Column) -> tuple[list[tuple[str, ...]], NDArray[np.intp]]:
     """Return the distinct combinations of the columns' texts, and each row's place among them."""

@@ -53,10 +53,12 @@ def rejected_rows(records: Records, among: Matrix, is_large: Matrix) -> dict[str
         rows = remaining & judged & column.among(words, key)
         found[f"with the {heading} {listing(column.at(rows), last='or')}"] = rows
         remaining &= ~rows
-    filters = records["filter"]
-    rows = remaining & filters.map(lambda cell: any(map(is_failure, tags_of(cell))))
-    tags = sorted({tag for cell in filters.at(rows) for tag in tags_of(cell) if is_failure(tag)})
-    found[f"that failed the filter {listing(tags, 3, 'or')}"] = rows
+    # Of a table's tags only the known ones fail. A VCF's reader has left only those that do.
+    known = records["filter"].recoded(lambda cell: ";".join(filter(is_failure, tags_of(cell))))
+    failed = records["failed"]
+    rows = remaining & (known.map(bool) | failed.map(bool))
+    tags = {tag for cell in [*known.at(rows), *failed.at(rows)] for tag in tags_of(cell)}
+    found[f"that failed the filter {listing(sorted(tags), 3, 'or')}"] = rows
     return found
 
 

@@ -24,9 +24,8 @@ from tronco_nb._utils.options import check_flag
 
 KIND = STRUCTURAL
 
-# The headings of the two partners in cBioPortal's files, and in those of fusion callers.
+# The headings of the two partners in the files of fusion callers.
 _PAIRS = [
-    ("site1hugosymbol", "site2hugosymbol"),
     ("site1gene", "site2gene"),
     ("leftgene", "rightgene"),
     ("gene1symbol5endfusionpartner", "gene2symbol3endfusionpartner"),
@@ -35,8 +34,9 @@ _PAIRS = [
     ("gene5p", "gene3p"),
     ("5pgene", "3pgene"),
     ("fiveprimegene", "threeprimegene"),
-    ("site1entrezgeneid", "site2entrezgeneid"),
 ]
+# cBioPortal gives each site by its symbol, its id or both, and may leave out the second.
+_SITES = [(f"site{n}hugosymbol", f"site{n}entrezgeneid") for n in (1, 2)]
 # Many tables of gene pairs have these, so a heading must also speak of fusions.
 _PLAIN_PAIRS = [("gene1", "gene2"), ("genea", "geneb")]
 _SPEAKS_OF_FUSIONS = re.compile("fusion|breakpoint|^sv|splitreads|rearrangement")
@@ -46,14 +46,17 @@ _FIELDS = ("gene", "gene_id", "sample", "status", "validation", "filter", "patie
 
 def _partner_headings(keys: set[str]) -> tuple[str, ...]:
     """Return the headings of the genes: two, or one that names a gene or both; else none."""
+    sites = tuple(symbol if symbol in keys else own for symbol, own in _SITES)
+    if keys.issuperset(sites):
+        return sites
     pairs = _PAIRS
     if any(map(_SPEAKS_OF_FUSIONS.search, keys)):
         pairs = _PAIRS + _PLAIN_PAIRS
     for pair in pairs:
         if keys.issuperset(pair):
             return pair
-    if "site1hugosymbol" in keys:
-        return ("site1hugosymbol",)
+    if sites[0] in keys:
+        return sites[:1]
     whole = [heading for heading in _WHOLE if heading in keys]
     if whole and "variantclassification" not in keys and has_heading(keys, "sample"):
         # cBioPortal's older data_fusions.txt has a row for each partner.

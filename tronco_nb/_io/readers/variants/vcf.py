@@ -4,20 +4,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from tronco_nb._io.readers.sample_names import is_placeholder
-from tronco_nb._io.readers.variants import rejection, vcf_samples
+from tronco_nb._io.readers.variants import vcf_samples
 from tronco_nb._io.readers.variants.records import Records
 from tronco_nb._io.readers.variants.vcf_annotations import Effect
 from tronco_nb._io.readers.variants.vcf_calls import Call
 from tronco_nb._io.readers.variants.vcf_sites import Site, sites_of
 from tronco_nb._io.text.headings import key
-from tronco_nb._io.text.notes import remark
 from tronco_nb._io.text.table import Table
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import warn
 
 _HEADER = ["chrom", "pos", "id", "ref", "alt", "qual", "filter", "info"]
 _FIELDS = (
-    *("sample", "chromosome", "variant_type", "filter", "status", "fault"),
+    *("sample", "chromosome", "variant_type", "failed", "status", "fault"),
     *("gene", "gene_id", "effect", "change", "alt_count", "ref_count", "depth", "vaf"),
 )
 _NO_READS = Call(None, "0", "0", "0")
@@ -46,7 +45,6 @@ class VcfReader:
         self._uncalled = self._single_reads = 0
         self._files_of: dict[str, set[str]] = {}
         self._patient_of: dict[str, str] = {}
-        self._own_filters: set[str] = set()
         self._recorded: set[str] = set()
         """The samples of the file being read that have a record."""
 
@@ -116,9 +114,6 @@ class VcfReader:
                 break
         if self._uncalled:
             warn(f"Genotypes with no call count as not mutated: {self._uncalled:,}.")
-        if self._own_filters:
-            tags = listing(sorted(self._own_filters), 4)
-            remark(f"In a VCF every filter but PASS is a FAIL. Here those are {tags}.")
         if self._single_reads:
             warn(
                 "Among tumours that were called together, one read is enough for a mutation to "
@@ -145,18 +140,11 @@ class VcfReader:
                 normal = own_normals.get(at)
                 is_inherited = normal is not None and site.calls[normal].carries
                 status = site.status or ("Germline" if is_inherited else "")
-                about = (sample, site.chromosome, site.variant_type, self._tags(site.failed[at]))
+                about = (sample, site.chromosome, site.variant_type, site.failed[at])
                 self._recorded.add(sample)
                 for effect in site.effects or [Effect("", "", "")]:
                     yield site.line, (*about, status, site.fault, *effect, *call[1:])
         self._uncalled += len(uncalled)
-
-    def _tags(self, failed: str) -> str:
-        """Return failed filters as a table of variants has them, where only known tags fail."""
-        if not failed or any(map(rejection.is_failure, failed.split(";"))):
-            return failed
-        self._own_filters.update(failed.split(";"))
-        return "FAIL"
 
 
 def _without_calls(columns: list[int], sites: Iterator[Site]) -> tuple[list[int], Iterator[Site]]:

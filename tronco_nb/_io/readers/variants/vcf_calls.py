@@ -78,6 +78,8 @@ def _counts(fields: Fields, ref: str, alts: Sequence[str], allele: int) -> tuple
         return _nth(fields.get(f"{alts[allele]}U", ""), 0), _nth(fields.get(f"{ref}U", ""), 0), ""
     if {"PU", "NU", "PR", "NR"} <= fields.keys():  # the Sanger Institute's Pindel
         return _sum([fields["PU"], fields["NU"]]), "", _sum([fields["PR"], fields["NR"]])
+    if {"NV", "NR"} <= fields.keys():  # Platypus
+        return _nth(fields["NV"], allele), "", _nth(fields["NR"], allele)
     alt_counts = fields.get("AO") or fields.get("AD")
     if alt_counts:  # FreeBayes and VarScan
         return _nth(alt_counts, allele), fields.get("RO") or fields.get("RD", ""), depth

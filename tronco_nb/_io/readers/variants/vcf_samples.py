@@ -7,7 +7,7 @@ from tronco_nb._cohort import barcodes
 
 _PEDIGREE_ENTRY = re.compile(r'(\w+)="?([^,>"]+)')
 _DECLARED_NAME = re.compile(r"##SAMPLE=<ID=([^,>]+),(?:.*,)?(?:NAME|SampleName)=\"?([^,>\"]+)")
-_NORMAL = re.compile(r"(?<![a-z])(normal|germline)(?![a-z])", re.I)
+_NORMAL = re.compile(r"(?<![a-z])(normal|germline)(?![a-z])|(?<![a-z\d])gl$", re.I)
 _TUMOUR = re.compile(r"(?<![a-z])(t|tum|tumou?r|met|metastasis|primary|relapse)(?![a-z])", re.I)
 _NORMAL_OF_PAIR = re.compile(
     r"(?<![a-z])(n|norm|blood|pbmc|control|ref|reference)\d*$|^n[-_.]", re.I
