@@ -65,7 +65,7 @@ def survival(
         else:
             kind, contrast = chosen_contrast(table, outcomes.rows, by)
             tests = Comparison(contrast, outcomes, terms).tested()
-        judge(tests)
+        judge(tests, outcomes, terms)
         if by is None:
             tests.sort(key=_strength)
             drawn = [test.contrast for test in tests if test.row.verdict != "untested"]

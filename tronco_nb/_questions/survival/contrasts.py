@@ -1,5 +1,6 @@
 """The groups of patients whose survival is compared."""
 
+import reprlib
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
@@ -55,7 +56,7 @@ def chosen_contrast(table: EventTable, rows: Index, by: object) -> tuple[Kind, C
     if not isinstance(by, str):
         raise TroncoError(
             "by must be an annotation, a gene, a formula such as 'KRAS and TP53', or a pair such "
-            f"as ('KRAS', 'TP53') to compare their two orders, not a {type(by).__name__} like this."
+            f"as ('KRAS', 'TP53') to compare their two orders, not {reprlib.repr(by)}."
         )
     if by in table.samples.columns:
         if table.knows(by):
@@ -85,7 +86,7 @@ def _formula(table: EventTable, rows: Index, hypothesis: Hypothesis) -> Contrast
 def _holding(
     table: EventTable, rows: Index, name: str, holds: Matrix, columns: list[int]
 ) -> Contrast:
-    known = table.measured_matrix()[np.ix_(rows, columns)].all(axis=1)
+    known = np.asarray(table.measured_matrix()[:, columns][rows].all(axis=1))
     carriers, measured = int((holds[rows] & known).sum()), int(known.sum())
     if carriers in (0, measured):
         raise TroncoError(

@@ -37,26 +37,20 @@ class Terms:
         }
         self.asked_loads = [n for n in adjust_for if n in self._loads and n not in table.samples]
         self.described: list[str] = []
-        blocks = [np.zeros((len(rows), 0))]
+        blocks = {}
         for name in adjust_for:
             if name not in self.asked_loads:
-                blocks.append(self._annotation_terms(name, table.annotation(name).iloc[rows]))
+                blocks[name] = self._annotation_terms(name, table.annotation(name).iloc[rows])
             elif self._loads[name].gene_count < 2:
                 raise TroncoError(f"This cohort has no other genes on which to count {name}.")
             else:
                 self.described.append(name)
-        self._annotations = np.hstack(blocks)
-        self.complete: Matrix = np.isfinite(self._annotations).all(axis=1)
+        self._annotations = np.hstack([np.zeros((len(rows), 0)), *blocks.values()])
+        self.complete: Matrix = np.asarray(np.isfinite(self._annotations).all(axis=1))
         if not self.complete.any():
             raise TroncoError(f"No patient with survival data has all of {listing(adjust_for)}.")
         if not self.complete.all():
-            gaps = [
-                name
-                for name, block in zip(
-                    [n for n in adjust_for if n not in self.asked_loads], blocks[1:], strict=True
-                )
-                if not np.isfinite(block).all()
-            ]
+            gaps = [name for name, block in blocks.items() if not np.isfinite(block).all()]
             warn(
                 f"Left out {counted(int((~self.complete).sum()), 'patient')} with no value for "
                 f"{listing(gaps, last='or')}.",
@@ -94,15 +88,18 @@ class Terms:
     def of(self, patients: Matrix, columns: Sequence[int], loads: Sequence[str] = ()) -> Floats:
         """Return the terms that were asked for, with further `loads`, for a test of some events.
 
-        A load is counted on all genes but those of the events, so it needs no selection.
+        A load is counted on all genes, so it needs no selection. The events' own count too: of
+        two tumours with as many other genes altered, a carrier is likely to mutate faster. Only
+        among few genes are they left out, since there they would be much of the count.
         """
         terms = self._annotations[patients]
         own = {gene for column in columns for gene in self._table.loads.origins.genes[column]}
         counts = {}
         for name in (*self.asked_loads, *loads):
             load = self._loads[name]
-            others = np.maximum(load.totals - load.take_genes(own).altered.sum(axis=1), 0)
-            counts[name] = others[self._rows[patients]]
+            counts[name] = load.totals[self._rows[patients]]
+            if load.gene_count < MIN_LOAD_GENES:
+                counts[name] -= load.take_genes(own).altered[self._rows[patients]].sum(axis=1)
         if not counts:
             return terms
         panels = {name: codes[patients] for name, codes in self._panels.items()}

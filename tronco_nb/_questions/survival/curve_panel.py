@@ -28,6 +28,20 @@ def curve_keys(groups: int) -> list[Scene]:
     return keys
 
 
+def margin(curves: Sequence[GroupCurve], width: float) -> float:
+    """Return the room left of the axes that these curves' names need."""
+    names = max(text_width(_name(curve, width), 10) for curve in curves)
+    return max(48, _SWATCH + names + _widest_count(curves) / 2 + 8)
+
+
+def _name(curve: GroupCurve, width: float) -> str:
+    return shorten(curve.group, 10, min(130, 0.3 * width))
+
+
+def _widest_count(curves: Sequence[GroupCurve]) -> float:
+    return text_width(f"{max(curve.steps.at_risk[0] for curve in curves):,}", 10)
+
+
 def curve_panel(
     curves: Sequence[GroupCurve],
     colors: Sequence[str],
@@ -35,16 +49,15 @@ def curve_panel(
     heading: str,
     test: str,
     unit: str,
+    of_genes: bool,
+    left: float,
     width: float,
     height: float,
 ) -> Scene:
     """Return the panel. `height` is that of the area inside the axes."""
-    names = [shorten(curve.group, 10, min(130, 0.3 * width)) for curve in curves]
-    crowd = text_width(f"{max(curve.steps.at_risk[0] for curve in curves):,}", 10)
-    left = max(48, _SWATCH + max(text_width(name, 10) for name in names) + crowd / 2 + 8)
     right, bottom = width - 12, _TOP + height
     last = max(float(curve.steps.time[-1]) for curve in curves) or 1
-    ticks = _ticks(last, unit, int((right - left) / max(_TICK_ROOM, crowd + 10)))
+    ticks = _ticks(last, unit, int((right - left) / max(_TICK_ROOM, _widest_count(curves) + 10)))
 
     def xs(times: Floats) -> Floats:
         return left + times / last * (right - left)
@@ -55,7 +68,9 @@ def curve_panel(
     scene = Scene(width, bottom + 48 + _ROW * len(curves))
     outcome = Text(width, 8, test, 10, MUTED, "end")
     name = shorten(heading, 11.5, width - outcome.width - 10, bold=True)
-    scene.add(Text(0, 8, name, 11.5, bold=True, italic=genes.is_gene(heading)), outcome)
+    scene.add(
+        Text(0, 8, name, 11.5, bold=True, italic=of_genes and genes.is_gene(heading)), outcome
+    )
     scene.add(Text(left - 41, _TOP + height / 2, "Survival", 11, MUTED, "middle", upright=True))
     for share in (0, 0.25, 0.5, 0.75, 1):
         y = bottom - share * height
@@ -78,7 +93,9 @@ def curve_panel(
         scene.add(*_curve(xs(steps.time), ys(steps.survival), steps.censored > 0, left, color))
         scene.add(
             line((0, y), (_SWATCH - 4, y), color, 2.4),
-            Text(_SWATCH, y, names[number], 10, italic=genes.is_gene(curve.group)),
+            Text(
+                _SWATCH, y, _name(curve, width), 10, italic=of_genes and genes.is_gene(curve.group)
+            ),
         )
         at_risk = np.append(steps.at_risk, 0)[np.searchsorted(steps.time, ticks)]
         for x, count in zip(xs(ticks), at_risk, strict=True):
@@ -100,7 +117,7 @@ def _ticks(last: float, unit: str, most: int) -> Floats:
     power = 10.0 ** math.floor(math.log10(least))
     usual = _ROUND_STEPS.get(unit, ()) if least > 0.5 else ()
     step = next(s for s in (*usual, power, 2 * power, 5 * power, 10 * power) if s >= least)
-    return np.arange(int(last / step + 1e-9) + 1) * float(step)
+    return np.asarray(step * np.arange(int(last / step + 1e-9) + 1), dtype=np.float64)
 
 
 def _stairs(xs: Floats, ys: Floats, left: float) -> list[Point]:

@@ -18,8 +18,9 @@ from tronco_nb._utils.arrays import Floats
 PLAIN_DRIFT, DRIFT_ALPHA = math.log(2), 0.01
 """Hazards are plainly not proportional if their ratio changes this much between the first and the
 second half of the deaths, at this level after Bonferroni's correction."""
-EXPLAINED = 0.1
-"""Load is blamed for a lost result only if it takes this share off the log hazard ratio."""
+EXPLAINED, LOAD_ALPHA = 0.1, 0.05
+"""Load could explain a finding if allowing for it takes this share off the log hazard ratio, and
+what is left fails at this level after Bonferroni's correction."""
 
 
 @dataclass
@@ -31,8 +32,7 @@ class Test:
     coefficient: float = math.nan
     """The log hazard ratio, which is merely large where the fit did not converge."""
     loads: Sequence[str] = ()
-    coefficient_given_load: float = math.nan
-    p_given_load: float = math.nan
+    """The loads that it was checked against."""
     halfway: float = math.nan
     """The time by which half of the deaths had occurred."""
     drift: float = 0
@@ -51,7 +51,7 @@ class Comparison:
 
     def curves(self) -> list[GroupCurve]:
         curves = []
-        for group in np.flatnonzero(self.sizes):
+        for group in np.flatnonzero(self.sizes).tolist():
             own = self._groups == group
             steps = kaplan_meier(self._times[own], self._died[own])
             middle, low, high = (median(steps.time, each) for each in steps[-3:])
@@ -92,13 +92,17 @@ class Comparison:
             )
             if not math.isnan(ratio):
                 test.drift, test.drift_p = cox.drift(design, fit, term, halfway)
-        if loads := self._terms.loads_to_check(self._contrast.columns):
-            (test,), design = tests, self._design(loads)
-            fit = cox.fit(design)
-            test.loads, test.coefficient_given_load = loads, float(fit.coefficients[0])
-            test.p_given_load = cox.p_value(design, fit, 0)
-            test.row = test.row._replace(hazard_ratio_given_load=_ratio(fit, 0)[0])
         return tests
+
+    def check_load(self, test: Test) -> tuple[float, float]:
+        """Return the coefficient and the p-value of the one group once load is allowed for."""
+        test.loads = self._terms.loads_to_check(self._contrast.columns)
+        if not test.loads:
+            return test.coefficient, test.row.p_value
+        cox, design = Cox(self._times, self._died), self._design(test.loads)
+        fit = cox.fit(design)
+        test.row = test.row._replace(hazard_ratio_given_load=_ratio(fit, 0)[0])
+        return float(fit.coefficients[0]), cox.p_value(design, fit, 0)
 
     def _design(self, loads: Sequence[str] = ()) -> Floats:
         others = self._terms.of(self._patients, self._contrast.columns, loads)
@@ -114,20 +118,17 @@ def _ratio(fit: CoxFit, term: int) -> tuple[float, float, float]:
     return math.exp(middle), math.exp(middle - margin), math.exp(middle + margin)
 
 
-def judge(tests: Sequence[Test]) -> None:
+def judge(tests: Sequence[Test], outcomes: Outcomes, terms: Terms) -> None:
     """Give each row its q-value and verdict, which depend on all the tests that ran."""
     ran = [test for test in tests if not math.isnan(test.row.p_value)]
-    plain = q_values(np.array([test.row.p_value for test in ran]))
-    given_load = q_values(np.array([t.p_given_load if t.loads else t.row.p_value for t in ran]))
-    for test, q_value, q_given_load in zip(ran, plain.tolist(), given_load, strict=True):
-        direction = math.copysign(1, test.coefficient)
-        left = direction * test.coefficient_given_load
-        shrinks = left < (1 - EXPLAINED) * abs(test.coefficient)
-        if q_value > FALSE_DISCOVERY_RATE:
-            verdict = "chance"
-        elif left < 0 or (shrinks and q_given_load > FALSE_DISCOVERY_RATE):
-            verdict = "confounded"
-        else:
-            verdict = "shorter" if direction > 0 else "longer"
+    rates = q_values(np.array([test.row.p_value for test in ran]))
+    for test, q_value in zip(ran, rates.tolist(), strict=True):
+        verdict = "chance"
+        if q_value <= FALSE_DISCOVERY_RATE:
+            verdict = "shorter" if test.coefficient > 0 else "longer"
+            coefficient, p_value = Comparison(test.contrast, outcomes, terms).check_load(test)
+            left = coefficient / test.coefficient
+            if left < 0 or (left < 1 - EXPLAINED and not p_value * len(ran) <= LOAD_ALPHA):
+                verdict = "confounded"
         drifts = abs(test.drift) > PLAIN_DRIFT and test.drift_p * len(ran) < DRIFT_ALPHA
         test.row = test.row._replace(q_value=q_value, verdict=verdict, proportional=not drifts)

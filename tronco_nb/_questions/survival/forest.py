@@ -33,7 +33,7 @@ def forest_keys(rows: Sequence[Row]) -> list[Scene]:
     ]
 
 
-def forest(rows: Sequence[Row], width: float, axis_label: str) -> Scene:
+def forest(rows: Sequence[Row], width: float, axis_label: str, *, of_genes: bool) -> Scene:
     """Return a line for each row. Where room is short, the columns of numbers give way."""
     names = [shorten(row.group, 11, min(_NAME_WIDTH, 0.36 * width)) for row in rows]
     left = max(text_width(name, 11) for name in names) + _GAP
@@ -64,7 +64,9 @@ def forest(rows: Sequence[Row], width: float, axis_label: str) -> Scene:
     scene.add(line((x_of(1), _HEAD), (x_of(1), bottom), RULE, 1, (3, 3)))
     middles = [_HEAD + _ROW * (number + 0.5) for number in range(len(rows))]
     for row, name, y in zip(rows, names, middles, strict=True):
-        scene.add(Text(left - _GAP, y, name, anchor="end", italic=genes.is_gene(row.group)))
+        scene.add(
+            Text(left - _GAP, y, name, anchor="end", italic=of_genes and genes.is_gene(row.group))
+        )
         scene.add(line((left, y), (right, y), EMPTY, 0.7))
         if math.isnan(row.hazard_ratio):
             continue

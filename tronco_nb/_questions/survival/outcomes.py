@@ -26,6 +26,7 @@ _NO_EVENT = re.compile(
 _UNKNOWN = re.compile(
     "|na|nan|unknown|notreported|notavailable|notapplicable|notevaluated|discrepancy|missing"
 )
+_RECODE = "To be sure, give status= a column of the words 'event' and 'censored'."
 _FLAGS = {"yes": 1, "y": 1, "true": 1, "no": 0, "n": 0, "false": 0}
 
 
@@ -88,9 +89,6 @@ def read_outcomes(
     names = np.array(table.sample_names)[rows]
     rows = rows[np.lexsort([names, events[rows], times[rows]])]
     return Outcomes(rows, times[rows], events[rows] == 1, columns, unit, notes)
-
-
-_RECODE = "To be sure, give status= a column of the words 'event' and 'censored'."
 
 
 def _statuses(heading: str, column: pd.Series) -> tuple[Floats, str, str]:
@@ -194,17 +192,19 @@ def _left_out(times: Floats, events: Floats, noun: str, *, all_died: bool) -> li
         return []
     no_time = np.isnan(times)
     reasons = {
-        "a negative or infinite time": (times < 0) | np.isinf(times),
-        f"{'a death' if noun == 'death' else 'an event'} with no time": no_time & (events == 1),
+        "whose time is negative or infinite": (times < 0) | np.isinf(times),
+        f"whose {noun} has no time": no_time & (events == 1),
     }
     is_wrong = np.logical_or(*reasons.values())
-    reasons["no time or no status"] = ~is_wrong
-    parts = {reason: int(has.sum()) for reason, has in reasons.items() if has.any()}
-    why = joined([f"{count:,} with {reason}" for reason, count in parts.items()])
-    text = f"Left out {counted(len(times), 'patient')}"
-    text += f": {why}." if len(parts) > 1 else f" with {next(iter(parts))}."
+    reasons["whose time or status is missing"] = ~is_wrong
+    parts = [
+        f"{counted(int(has.sum()), 'patient')} {reason}"
+        for reason, has in reasons.items()
+        if has.any()
+    ]
+    text = f"Left out {joined(parts)}."
     if lost := int((events == 1).sum()):
-        text += f" Without their {counted(lost, noun)}, survival may look longer than it was."
+        text += f" That removes {counted(lost, noun)}, so survival may look longer than it was."
     only_events_remain = all_died and (events == 0).any()
     if only_events_remain:
         text += f" Only patients with {noun}s remain, so survival looks shorter than it was."

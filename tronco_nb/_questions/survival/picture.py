@@ -3,7 +3,12 @@
 import math
 
 from tronco_nb._questions.survival import wording
-from tronco_nb._questions.survival.curve_panel import curve_keys, curve_panel, medians_in_words
+from tronco_nb._questions.survival.curve_panel import (
+    curve_keys,
+    curve_panel,
+    margin,
+    medians_in_words,
+)
 from tronco_nb._questions.survival.estimates import Estimates, GroupCurve, Row
 from tronco_nb._questions.survival.forest import forest, forest_keys
 from tronco_nb._render.page import (
@@ -43,6 +48,7 @@ def survival_picture(
         wording.summary(estimates),
         [*_explanation(estimates, rows, panels), *estimates.notes],
         headline=wording.headline(estimates),
+        note=wording.caveat(estimates, rows or estimates.rows[:1]),
     )
 
     def drawn(style: PageStyle) -> Scene:
@@ -51,7 +57,7 @@ def survival_picture(
         if rows:
             label = "Adjusted hazard ratio" if estimates.adjusted_for else "Hazard ratio"
             label += "" if is_scan else f" against {rows[0].reference}"[:32]
-            parts.insert(0 if is_scan else len(parts), forest(rows, width, label))
+            parts.insert(0 if is_scan else len(parts), forest(rows, width, label, of_genes=is_scan))
         body = Scene()
         for part in parts:
             body.place(part, 0, body.height + (14 if body.items else 0))
@@ -70,6 +76,7 @@ def _panels(estimates: Estimates, panels: list[Panel], width: float) -> Scene:
     across = 2 if len(panels) > 1 and width >= 2 * _LEAST_PANEL + _GAP else 1
     each = (width - _GAP * (across - 1)) / across
     rows = {row.event: row for row in estimates.rows}
+    left = margin([curve for curves in panels for curve in curves], each)
     whole, top = Scene(), 0.0
     for number, curves in enumerate(panels):
         row = rows[curves[0].comparison]
@@ -81,6 +88,8 @@ def _panels(estimates: Estimates, panels: list[Panel], width: float) -> Scene:
             heading={"annotation": row.event, "order": "Order"}.get(estimates.kind, row.group),
             test=wording.equals("log-rank p", row.log_rank_p) if has_test else "",
             unit=estimates.unit,
+            of_genes=estimates.kind != "annotation",
+            left=left,
             width=each,
             height=min(max(0.4 * each, 120), 220),
         )
@@ -109,5 +118,4 @@ def _explanation(estimates: Estimates, rows: list[Row], panels: list[Panel]) -> 
         )
         if estimates.kind == "annotation" and len(panels[0]) < len(estimates.curves):
             sentences.append(f"Only {len(panels[0])} of the groups have their curves drawn.")
-    sentences.append("A difference in survival does not show what caused it.")
     return [" ".join(sentences)]

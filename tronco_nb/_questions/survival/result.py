@@ -17,6 +17,7 @@ from tronco_nb._questions.survival.estimates import (
 )
 from tronco_nb._questions.survival.picture import survival_picture
 from tronco_nb._render.markup import block
+from tronco_nb._render.numbers import counted
 from tronco_nb._render.picture import Picture
 from tronco_nb._stats.kaplan_meier import Steps
 from tronco_nb._utils.notes import Note
@@ -56,7 +57,7 @@ class Survival(Result, saved_as="Survival"):
             The log-rank test of all the groups, and the median times, missing if not reached.
             These allow for nothing.
         ``hazard_ratio_given_load``
-            The hazard ratio once load is allowed for too.
+            Where q ≤ 0.05, the hazard ratio once load is allowed for too.
         ``proportional``
             False where the hazard ratio plainly changes with time.
         """
@@ -124,7 +125,7 @@ class Survival(Result, saved_as="Survival"):
             f"{wording.title(estimates)} ({wording.summary(estimates)})",
             self._headline(),
             table_text(rounded.assign(q_value=shown["q_value"].map("{:.2g}".format))),
-            f"The other {more:,} tests are in .table." if more else "",
+            f"The table has {counted(more, 'more test')}." if more else "",
         )
 
     def _html(self) -> str:

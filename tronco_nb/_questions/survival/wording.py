@@ -13,8 +13,8 @@ from tronco_nb._utils.errors import joined
 from tronco_nb._utils.notes import Note, caution
 
 FEW_DEATHS = 10
-"""With fewer deaths than this, or than half as many for each term, an interval is rough."""
-_NAMED = 4
+"""With fewer deaths than this in a group, an interval is rough."""
+_NAMED, _SHORT = 4, 40
 
 
 def title(estimates: Estimates) -> str:
@@ -83,11 +83,25 @@ def sentence(estimates: Estimates, row: Row) -> str:
         )
     if row.verdict in CLAIMS:
         return f"P{who[1:]} have {row.verdict} {estimates.endpoint} than {others} ({numbers})."
-    cause = "mutation or copy-number load" if row.verdict == "confounded" else "chance"
+    cause = (
+        "the number of altered genes in their tumours" if row.verdict == "confounded" else "chance"
+    )
     return (
         f"The difference in {estimates.endpoint} between {who} and {others} could be due to "
         f"{cause} ({numbers})."
     )
+
+
+def caveat(estimates: Estimates, drawn: Sequence[Row]) -> str:
+    """Return the one short line that goes below a picture of these rows."""
+    if drifting := [_name(row) for row in drawn if not row.proportional]:
+        names = _some(drifting, 1)
+        if len(names) < _SHORT:
+            return f"The hazard ratio changes with time for {names}."
+        return "The hazard ratio changes with time; see the caption."
+    if estimates.adjusted_for:
+        return "The hazard ratios are adjusted, as the caption says, and the curves are not."
+    return "A difference in survival does not show what caused it."
 
 
 def _groups_headline(estimates: Estimates, found: dict[str, list[str]]) -> str:
@@ -106,6 +120,12 @@ def _groups_headline(estimates: Estimates, found: dict[str, list[str]]) -> str:
     return (
         f"No group of {first.event} clearly differs from {first.reference} in {estimates.endpoint}."
     )
+
+
+def _name(row: Row) -> str:
+    """Return a row's group, after its annotation if it has one."""
+    is_own_name = row.event == row.group or row.event.startswith(f"{row.group}:")
+    return row.group if is_own_name else f"{row.event} {row.group}"
 
 
 def _some(names: Sequence[str], most: int = _NAMED) -> str:
@@ -131,15 +151,15 @@ def limits(estimates: Estimates, tests: Sequence[Test], terms: Terms, patients: 
         first = drifting[0]
         notes.append(
             caution(
-                f"The hazards are not proportional for {_some([t.row.group for t in drifting])}, "
-                f"so one hazard ratio is only an average over time. That of {first.row.group} is "
+                f"The hazards are not proportional for {_some([_name(t.row) for t in drifting])}, "
+                f"so one hazard ratio is only an average over time. That of {_name(first.row)} is "
                 f"much {'higher' if first.drift > 0 else 'lower'} after "
                 f"{duration(first.halfway)} {estimates.unit or 'units of time'} than before. Go by "
                 "the curves."
             )
         )
     rough = [
-        row.group
+        _name(row)
         for row in estimates.tested
         if (row.verdict in CLAIMS or estimates.kind != "events")
         and not math.isnan(row.hazard_ratio)
@@ -175,8 +195,8 @@ def _who_counts(estimates: Estimates, patients: int) -> list[Note]:
         return []
     return [
         Note(
-            f"Of {patients:,} patients with survival data, {estimates.patients:,} could be put "
-            f"in a group by {rows[0].event} and compared."
+            f"Of {patients:,} patients with survival data, {estimates.patients:,} had all that is "
+            f"needed to compare them by {rows[0].event}."
         )
     ]
 
@@ -201,7 +221,7 @@ def _unfitted(estimates: Estimates) -> list[Note]:
             reason = "the groups cannot be told apart from what was allowed for"
         else:
             reason = f"the {noun}s of the groups do not overlap"
-        failed.setdefault(reason, []).append(row.group)
+        failed.setdefault(reason, []).append(_name(row))
     notes = [
         caution(
             f"There is no hazard ratio for {_some(names, 10)}: the fit does not converge, since "
@@ -225,7 +245,7 @@ def _on_load(estimates: Estimates, tests: Sequence[Test], terms: Terms) -> list[
     if explained := [test for test in tests if test.row.verdict == "confounded"]:
         loads = joined(list(dict.fromkeys(name for t in explained for name in t.loads)), "or")
         text = (
-            f"{loads.capitalize()}, the number of other altered genes in a tumour, could explain "
+            f"{loads.capitalize()}, the number of altered genes in a tumour, could explain "
             f"the result for {_some([test.row.group for test in explained])}."
         )
         row = explained[0].row
