@@ -16,6 +16,7 @@ from benchmarks.interactions import interactions
 from benchmarks.lessons import lessons
 from benchmarks.readers import reader_times
 from benchmarks.real_data import real_data
+from benchmarks.survival import survival
 from benchmarks.timing import timing
 from tests.support import study_data
 
@@ -44,6 +45,7 @@ PARTS = {
     "real": real_data,
     "timing": timing,
     "interactions": interactions,
+    "survival": survival,
     "calibration": calibration,
     "accuracy": accuracy,
 }
