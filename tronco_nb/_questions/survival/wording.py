@@ -20,7 +20,7 @@ _NAMED, _SHORT = 4, 40
 def title(estimates: Estimates) -> str:
     endpoint = estimates.endpoint
     if estimates.title:
-        return f"{estimates.title}: {endpoint}"
+        return f"{estimates.title}, {endpoint}"
     return endpoint[0].upper() + endpoint[1:]
 
 
@@ -100,7 +100,7 @@ def caveat(estimates: Estimates, drawn: Sequence[Row]) -> str:
             return f"The hazard ratio changes with time for {names}."
         return "The hazard ratio changes with time; see the caption."
     if estimates.adjusted_for:
-        return "The hazard ratios are adjusted, as the caption says, and the curves are not."
+        return "Only the hazard ratios are adjusted."
     return "A difference in survival does not show what caused it."
 
 
