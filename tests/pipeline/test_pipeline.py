@@ -229,7 +229,8 @@ def test_models_side_by_side():
     sizes = [(model.plot()._scene.width, model.plot()._scene.height) for model in models]
     assert tn.side_by_side(models)._scene.width <= 1000
     assert tn.side_by_side(models, columns=2)._scene.width == sum(width for width, _ in sizes)
-    assert tn.side_by_side(models, columns=1)._scene.height == sum(height for _, height in sizes)
+    stacked, heights = tn.side_by_side(models, columns=1)._scene, [height for _, height in sizes]
+    assert stacked.height == pytest.approx(sum(heights), abs=20)  # they share one line of notes
     with refused(facts("option", "'isolate'", "'isolated'")):
         tn.side_by_side(models, isolate=False)
     with refused("not a DataFrame|not a str"):

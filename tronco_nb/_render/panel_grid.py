@@ -31,9 +31,12 @@ def draw_panels(
     They share one line of notes, and with `one_legend` also their legends.
     """
     captions = [p._scene.caption for p in pictures if isinstance(p._scene, Page)]
+    if len(captions) < len(pictures):  # a grid within the grid: each panel keeps its own line
+        captions = []
 
     def drawn(style: PageStyle) -> Scene:
-        own = style._replace(legend=style.legend and not one_legend, notes=False)
+        own = style._replace(legend=style.legend and not one_legend)
+        own = own._replace(notes=style.notes and not captions)
         scenes, count = _panels(pictures, across, own)
         grid = _grid(scenes, count)
         width = max(grid.width, style.width or 0)

@@ -79,7 +79,7 @@ def _supported_links(fits: Fits) -> str:
 
 
 def _caveats(fits: Fits, with_evidence: bool) -> list[str]:
-    sentences = []
+    sentences: list[str] = []
     if with_evidence:
         sentences += dict.fromkeys(s for fit in fits.values() for s in wording.limits(fit.evidence))
     for name, fit in fits.items():
