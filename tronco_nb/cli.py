@@ -15,10 +15,11 @@ INDEX = "00_index.ipynb"
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
-        prog="tronco-nb", description="Set up tronco_nb's course and data."
+        prog="tronco-nb", description="Report on a cohort, or set up the course and its data."
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
+    _add_report(commands)
     about = "copy the course's notebooks, keeping any that are there, and open JupyterLab"
     course = commands.add_parser(
         "tutorials", help=about, description=about, epilog="Options after -- go to JupyterLab."
@@ -32,9 +33,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     data.add_argument("folder", nargs="?", help="a folder for TRONCO_NB_DATA; default: your cache")
 
     words = list(sys.argv[1:] if arguments is None else arguments)
-    end = words.index("--") if "--" in words else len(words)
+    end = words.index("--") if "--" in words and words[0] != "report" else len(words)
     given = parser.parse_args(words[:end])
     try:
+        if given.command == "report":
+            return _report(given)
         if given.command == "download":
             return _fetch_data(given.folder)
         folder = _copy_course(given.folder)
@@ -42,6 +45,42 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"Cannot write to {error.filename}: {error.strerror}.", file=sys.stderr)
         return 1
     return 0 if given.copy_only else _open_lab(folder, words[end + 1 :])
+
+
+def _add_report(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    about = "write a cohort's findings, oncoprint and progression model as one HTML page"
+    report = commands.add_parser("report", help=about, description=about)
+    add = report.add_argument
+    add("files", nargs="+", metavar="FILE", help="mutations, copy number, clinical data or a study")
+    add("-o", "--output", default="report.html", help="default: %(default)s")
+    add("--by", metavar="ANNOTATION", help="compare the groups of this clinical column")
+    add(
+        "--each",
+        nargs="?",
+        const="",
+        metavar="ANNOTATION",
+        help="make a section for each cancer type, or for each value of this clinical column",
+    )
+    add("--tables", metavar="DIR", help="write the tables to this folder too, as CSV")
+
+
+def _report(given: argparse.Namespace) -> int:
+    from tronco_nb._findings.report.writing import write_cohort_report
+
+    def say(text: str) -> None:
+        print(text, file=sys.stderr, flush=True)
+
+    try:
+        write_cohort_report(
+            given.files, given.output, by=given.by, each=given.each, tables=given.tables, say=say
+        )
+    except TroncoError as error:
+        say(f"No report was written. {error}")
+        return 1
+    except KeyboardInterrupt:
+        say("Stopped before the report was written.")
+        return 130
+    return 0
 
 
 def _made(name: str | Path) -> Path:

@@ -10,6 +10,7 @@ from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
 from tronco_nb._io.result import Report, Result, lines, table_text
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.writers.report import html_table, settings_table
+from tronco_nb._model.methods_paragraph import methods_html
 from tronco_nb._questions.interactions.tested import TestedPairs
 from tronco_nb._questions.interactions.triangle import triangle
 from tronco_nb._render.markup import block
@@ -117,6 +118,7 @@ class Interactions(Result, saved_as="Interactions"):
             "Heat map": "",
             "Pairs that stand out": html_table(self._standing_out()),
             "Settings": settings_table(settings),
+            "Methods": methods_html([tested.method()]),
         }
         figure = "Heat map", self.plot()
         return Report(tested.heading(), tested.summary(), sections, self.notes, figure)

@@ -100,6 +100,19 @@ class TestedPairs:
             return f"{both} {'rarely' if pair['patients'] else 'never'} occur together."
         return f"{both} occur together less often than expected."
 
+    def method(self) -> str:
+        """Return sentences for a paper's methods section."""
+        test = "Fisher's exact test"
+        if self.allowed_for:
+            test = (
+                f"a score test on the residuals of logistic regressions on "
+                f"{joined(self.allowed_for)}, with Mantel-Haenszel odds ratios"
+            )
+        return (
+            f"Each pair of events was tested in both directions by {test}. In the correction for "
+            "testing all pairs, those of commoner events were given more weight."
+        )
+
     def encode(self) -> Saved:
         return {
             "title": self.title,

@@ -1,0 +1,1 @@
+"""The page that ``tronco-nb report`` writes: findings, oncoprint and model, from files."""
