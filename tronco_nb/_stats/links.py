@@ -130,7 +130,8 @@ def assess_both_ways(
         )
         ratio = common_odds_ratio(counts, within)
         moments = _residual_moments(matrix, design, measured)[:, firsts, seconds]
-        tails = [_adjusted_p(moments, 1), _adjusted_p(moments, -1)]
+        # A continuity correction costs small cohorts power, and the error rate holds without it.
+        tails = [_adjusted_p(moments, sign, continuity=0) for sign in (1, -1)]
         p_adjusted = np.select([ratio > 1, ratio < 1], tails, 1)
     p_chance, p_adjusted = np.where(
         testable, np.minimum(2 * np.array([p_chance, p_adjusted]), 1), np.nan
@@ -240,7 +241,7 @@ def _trust(load: Floats, hits: Floats, trials: Floats) -> Floats:
     return np.where(trend > 0, trust, 0)
 
 
-def _adjusted_p(moments: Floats, sign: int) -> Floats:
+def _adjusted_p(moments: Floats, sign: int, continuity: float = 0.5) -> Floats:
     """Return one-sided p-values from the four moments of each pair.
 
     The tail is that of a shifted and scaled Poisson count with the same variance and skewness,
@@ -248,7 +249,7 @@ def _adjusted_p(moments: Floats, sign: int) -> Floats:
     """
     overlap, variance, third, hidden = moments
     hidden = np.maximum(sign * hidden, 0)  # it may count against a link, never for one
-    excess = np.maximum(sign * overlap - hidden - 0.5, 0)  # less a half, for continuity
+    excess = np.maximum(sign * overlap - hidden - continuity, 0)
     variance = np.maximum(variance, 1e-9)
     jump = np.clip(sign * third / variance, 1e-3, 1)
     variance = variance + hidden * jump + (HIDDEN_LOAD_ERROR * hidden) ** 2

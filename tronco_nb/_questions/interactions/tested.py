@@ -60,7 +60,7 @@ class TestedPairs:
         """Return the pairs that hold, then the confounded and then the rest, each by q-value."""
         verdicts = self.pairs["verdict"]
         tiers = np.select([verdicts == "chance", verdicts == "confounded"], [2, 1], 0)
-        order = np.lexsort([self.pairs["crude_q_value"], self.pairs["q_value"], tiers])
+        order = np.lexsort([*self.pairs[["crude_q_value", "q_value"]].to_numpy().T, tiers])
         return self.pairs.iloc[order].reset_index(drop=True)
 
     def having(self, verdict: str) -> pd.DataFrame:
