@@ -14,7 +14,12 @@ from tronco_nb._cohort.patients import patient_ids
 from tronco_nb._findings.answers import Answers
 from tronco_nb._findings.drivers import choose_events
 from tronco_nb._findings.result import Findings
-from tronco_nb._findings.samples import cancer_type_heading, choose_samples, usual_grouping
+from tronco_nb._findings.samples import (
+    HYPERMUTATED,
+    cancer_type_heading,
+    choose_samples,
+    usual_grouping,
+)
 from tronco_nb._questions.differences.result import differences
 from tronco_nb._questions.interactions.analysis import interactions
 from tronco_nb._questions.survival.analysis import survival
@@ -102,17 +107,18 @@ def _ask(table: EventTable, by: str | None, notes: list[Note]) -> Answers:
             Note(f"The cohort mixes several cancers, so the tests allow for {cancer!r}. The "
                  "frequencies and the order of mutations are those of all of them together.")
         )  # fmt: skip
+    beyond = [*adjust_for, HYPERMUTATED] if HYPERMUTATED in table.samples else adjust_for
     results: dict[str, Any] = {}
     lacking, unasked = {}, []
 
     if len(table.events) < 2:
         unasked.append("Pairs and order need two alterations that recur, and there are not two.")
     else:
-        results["interactions"] = interactions(drivers, adjust_for=adjust_for)
+        results["interactions"] = interactions(drivers, adjust_for=beyond)
         if table.fractions is not None and len(np.unique(table.fractions.columns)) > 1:
             results["timing"] = timing(drivers)
         else:
-            lacking["read counts"] = "what comes first"
+            lacking["allele fractions"] = "what comes first"
 
     grouping = usual_grouping(table) if by is None else (by, None)
     if grouping is not None:
@@ -124,7 +130,7 @@ def _ask(table: EventTable, by: str | None, notes: list[Note]) -> Answers:
         lacking["survival data"] = "what goes with survival"
     else:
         try:
-            results["survival"] = survival(drivers, adjust_for=adjust_for)
+            results["survival"] = survival(drivers, adjust_for=beyond)
         except TroncoError as error:
             unasked.append("Survival could not be analysed, and a note says why.")
             notes.append(Note(f"Survival could not be analysed. {error}"))

@@ -1,5 +1,6 @@
 """The four questions' results, and what in them is strong enough for the page."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -55,19 +56,31 @@ class Answers:
         return min(MAX_LEVEL, PAGE_ERROR_RATE / max(len(self.results), 1))
 
     @cached_property
-    def compared(self) -> pd.DataFrame:
-        """The timing's pairs, with the q-value of each that enough patients put in order."""
-        assert self.timing is not None
-        pairs = self.timing.pairs
-        tested = pairs["source_first"] + pairs["target_first"] >= MIN_ORDERED
-        return pairs.assign(q_value=q_values(np.where(tested, pairs["p_value"], np.nan)))
-
-    @cached_property
     def orders(self) -> pd.DataFrame:
-        """The pairs whose order is decided, the clearest first."""
+        """The pairs whose order is decided, the clearest first.
+
+        Two genes that both tend to lead are nearly always in all of a tumour's cells. If the first
+        often loses its other allele, the few gaps between them are too doubtful for the page. It
+        also passes over two genes that avoid each other, since their order is no usual path.
+        """
         if self.timing is None:
             return pd.DataFrame(columns=["source", "target", "q_value"])
-        return self._strong(self.compared[self.compared["decided"]])
+        pairs, observed = self.timing.pairs, self.timing._orders
+        tested = pairs["source_first"] + pairs["target_first"] >= MIN_ORDERED
+        pairs["q_value"] = q_values(np.where(tested, pairs["p_value"], np.nan))
+        strong = self._strong(pairs[pairs["decided"]])
+        apart = self.pairs[self.pairs["verdict"] == "exclusive"]
+        strong = strong[~_as_sets(strong).isin(set(_as_sets(apart)))]
+        doubts = observed.wins.doubts
+        reads_high = [] if doubts is None else np.array(observed.labels)[doubts.reads_high]
+        follows = strong["target"].isin(_later(strong))
+        return strong[follows | ~strong["source"].isin(reads_high)]
+
+    @cached_property
+    def phases(self) -> dict[str, str]:
+        """The events that are "early", since they lead and never follow, and those "later"."""
+        leaders = set(self.orders["source"]) - set(self.orders["target"])
+        return dict.fromkeys(leaders, "early") | dict.fromkeys(_later(self.orders), "later")
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
@@ -112,7 +125,28 @@ class Answers:
         gene, _ = self.table.events[self.table.by_label[label]]
         return f"{gene} {self.kind_word(label)}".strip()
 
-    def is_mutated_gene(self, label: str) -> bool:
-        """Return whether an event's name is that of a gene, and stands for its mutations."""
+    def change(self, label: str) -> str:
+        """Return what an event that goes by its gene's bare name is: "mutation" or "alteration".
+
+        Other events, such as "8q+" and "ERBB2 amplification", need no such word.
+        """
         gene, kind = self.table.events[self.table.by_label[label]]
-        return bool(kind) and not self.kind_word(label) and genes.is_gene(gene)
+        if self.kind_word(label) or not is_gene_name(gene):
+            return ""
+        return "mutation" if kind else "alteration"
+
+
+def is_gene_name(name: str) -> bool:
+    """Return whether a name is surely a gene's. Many made-up ones, such as E1, are aliases too."""
+    return genes.is_symbol(name) or (genes.is_gene(name) and sum(map(str.isalpha, name)) > 2)
+
+
+def _as_sets(pairs: pd.DataFrame) -> pd.Series:
+    ends = zip(pairs["source"], pairs["target"], strict=True)
+    return pd.Series(list(map(frozenset, ends)), pairs.index, dtype=object)
+
+
+def _later(orders: pd.DataFrame) -> list[str]:
+    """Return the events that follow more events than they lead."""
+    led, followed = Counter(orders["source"]), Counter(orders["target"])
+    return [label for label in followed if followed[label] > led[label]]

@@ -16,7 +16,6 @@ from tronco_nb._cohort.kinds import copy_number_call, is_copy_number, is_mutatio
 from tronco_nb._cohort.mutation_classes import NAMES
 from tronco_nb._evidence.lesions import shared_lesion
 from tronco_nb._evidence.original_genes import original_genes, original_kind
-from tronco_nb._render.numbers import counted
 from tronco_nb._utils.errors import joined
 from tronco_nb._utils.notes import Note, NoteKind
 
@@ -66,7 +65,9 @@ def choose_events(table: EventTable) -> tuple[EventTable, list[Note]]:
     pool = likely or ranked
     chosen, passengers = _one_per_lesion(table, {event: groups[event] for event in pool}, unlisted)
 
-    which = f"The analysis covers the {counted(len(chosen), 'commonest alteration')}"
+    which = "The analysis covers the commonest alteration"
+    if len(chosen) > 1:
+        which = f"The analysis covers the {len(chosen)} commonest alterations"
     sentences = [f"{which}."]
     if likely is not None:
         sentences = [f"{which} of known driver genes (Bailey et al. 2018)."]

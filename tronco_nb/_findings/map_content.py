@@ -4,19 +4,17 @@ import math
 from collections import Counter
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 
-from tronco_nb._cohort import genes
 from tronco_nb._findings import sentences
-from tronco_nb._findings.answers import Answers
+from tronco_nb._findings.answers import Answers, is_gene_name
 from tronco_nb._findings.map_picture import Gene, GeneMap, Line, LineKind
 from tronco_nb._render.numbers import counted
 from tronco_nb._render.page import Caption
 
 MAX_GENES, COMMONEST, COMMON = 13, 8, 0.05
 """The commonest genes are always drawn. Then come those in a finding, and other common ones."""
-MAX_LINES = {"together": 7, "exclusive": 6, "order": 4}
+MAX_LINES = {"together": 7, "exclusive": 6, "order": 3}
 MAX_LINES_OF_A_GENE = 4
 """On each side of the band."""
 _FULL_STRENGTH = 16
@@ -53,7 +51,7 @@ def gene_map(answers: Answers, title: str) -> GeneMap:
                 float(np.nan_to_num(table.frequencies[column])),
                 own_phase,
                 is_placed,
-                genes.is_gene(gene),
+                is_gene_name(gene),
                 sentences.about_event(answers, label),
             )
         )
@@ -86,12 +84,9 @@ def _phases(answers: Answers) -> dict[str, str]:
     """
     if answers.timing is None or answers.orders.empty:
         return {}
-    won, lost = Counter(answers.orders["source"]), Counter(answers.orders["target"])
-    phases = {label: "early" for label in won if not lost[label]}
-    phases |= {label: "later" for label in lost if lost[label] > won[label]}
     groups = answers.timing.ranking["group"]
     placed = groups.index[groups == groups[answers.orders["source"].iloc[0]]]
-    return {label: phases.get(label, "not decided") for label in placed}
+    return {label: answers.phases.get(label, "not decided") for label in placed}
 
 
 def _chosen_pairs(answers: Answers, shown: list[str]) -> list[_Pair]:
@@ -124,37 +119,38 @@ def _chosen_pairs(answers: Answers, shown: list[str]) -> list[_Pair]:
 
 
 def _legible(candidates: list[_Pair]) -> list[_Pair]:
-    """Return the first lines that fit, without the orders that other arrows already imply."""
+    """Return the first lines that fit, but no bare order between genes that have arrows."""
     chosen: list[_Pair] = []
     of_gene: Counter[tuple[str, bool]] = Counter()
-    arrows: nx.DiGraph[str] = nx.DiGraph()
-    arrows.add_nodes_from(label for pair in candidates for label in pair[:2])
+    tails, heads = set[str](), set[str]()
     for pair in candidates:
         ends = pair.source, pair.target
         ports = [(label, pair.kind == "exclusive") for label in ends]
         is_full = sum(other.kind == pair.kind for other in chosen) == MAX_LINES[pair.kind]
         is_crowded = any(of_gene[port] == MAX_LINES_OF_A_GENE for port in ports)
-        is_implied = pair.kind == "order" and nx.has_path(arrows, *ends)
-        if not (is_full or is_crowded or is_implied):
+        adds_little = pair.kind == "order" and pair.source in tails and pair.target in heads
+        if not (is_full or is_crowded or adds_little):
             chosen.append(pair)
             of_gene.update(ports)
-            arrows.add_edges_from([ends] if pair.is_directed else [])
+            if pair.is_directed:
+                tails.add(pair.source)
+                heads.add(pair.target)
     return chosen
 
 
 def _caption(answers: Answers, title: str, drawn: list[Gene], pairs: list[_Pair]) -> Caption:
     reading = ["A disc's area shows how often that alteration is found."]
     if any(gene.phase for gene in drawn):
-        note = "Genes run from early to late within tumours. Only arrows mark a decided order."
+        note = "Only arrows mark a decided order; the other places are estimates."
         reading.append(
-            "The order comes from the share of each tumour's cells that carry each mutation. "
+            "Genes run from early to late. The order comes from the share of each tumour's cells that carry each mutation. "
             "An early gene is decided to come before some gene and after none, and a later one "
             "after more genes than it comes before. The place of any other is only an estimate."
         )
     elif answers.timing is None:
-        note = "Genes are ordered by frequency, since these data say nothing of what comes first."
+        note = "With no allele fractions, the genes are ordered by frequency."
     else:
-        note = "Genes are ordered by frequency, since no order within tumours could be decided."
+        note = "No order could be decided, so the genes are ordered by frequency."
     if not all(gene.is_placed for gene in drawn):
         reading.append("No patient's fractions give a place to the alterations that stand apart.")
     links = sum(pair.kind != "order" for pair in pairs)
@@ -165,4 +161,6 @@ def _caption(answers: Answers, title: str, drawn: list[Gene], pairs: list[_Pair]
             "odds ratio further from 1. Lines are associations, and do not show a cause."
         )
     patients = counted(len(answers.table.matrix), "patient")
-    return Caption(title, patients, [" ".join(reading), *answers.notes], note=note)
+    return Caption(
+        title, f"The main alterations in {patients}", [" ".join(reading), *answers.notes], note=note
+    )

@@ -21,7 +21,7 @@ CLEARANCE = 3
 """Between a disc and the ends of its lines."""
 _ROUNDNESS = 0.5523
 """The length of a Bézier handle that draws a quarter of a circle of radius 1."""
-_ARCH_POWER = 0.72
+_ARCH_POWER = 0.85
 """Long arches are flatter than short ones, but always higher."""
 
 

@@ -9,7 +9,7 @@ from tronco_nb._findings.map_layout import CLEARANCE, Slot, arches, centres, slo
 from tronco_nb._render.fonts import shorten
 from tronco_nb._render.numbers import percent
 from tronco_nb._render.page import PLAIN, Caption, FlexibleDrawing, Legend, PageStyle, key, page
-from tronco_nb._render.palette import ACCENT, EMPTY, FAINT, GREEN, INK, MUTED, RED, WINE
+from tronco_nb._render.palette import ACCENT, EMPTY, FAINT, GREEN, INHIBITING, INK, MUTED, RED
 from tronco_nb._render.scene import Box, Curve, Point, Polygon, Rect, Scene, Shape, Text, disc, line
 
 LineKind = Literal["together", "exclusive", "order"]
@@ -19,7 +19,7 @@ _PHASES = {"early": ACCENT, "not decided": FAINT, "later": RED}
 _LINES: dict[LineKind, tuple[str, tuple[float, ...]]] = {
     "order": (FAINT, ()),
     "together": (INK, ()),
-    "exclusive": (WINE, (5, 3)),
+    "exclusive": (INHIBITING, (5, 3)),
 }
 _LARGEST, _SMALLEST = 23, 4
 _GAP, _PAD, _TEXT_LINE, _NAME_WIDTH = 7, 8, 14, 96
@@ -122,7 +122,7 @@ def body(content: GeneMap, room: float | None) -> Body:
     if is_row:
         gap = min(max(spare / (len(genes) + 1), _GAP), 44)
         far = -near + _TEXT_LINE * max(map(len, labels)) + _PAD
-        most_height = 120.0
+        most_height = 135.0
     else:
         gap, lengths = (
             3,
@@ -156,7 +156,7 @@ def body(content: GeneMap, room: float | None) -> Body:
 
     scene = Scene(*at(length, high))
     outline = [(0, near), (tip - _TIP, near), (tip, (near + far) / 2), (tip - _TIP, far), (0, far)]
-    first, last = ("EARLIER", "LATER") if content.is_timed else ("COMMON", "RARE")
+    first, last = ("EARLIER", "LATER") if content.is_timed else ("COMMONER", "RARER")
     if content.is_timed:
         scene.add(Polygon([at(*point) for point in outline], EMPTY))
     else:

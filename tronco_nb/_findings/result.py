@@ -106,12 +106,12 @@ class Findings(Result, saved_as="Findings"):
     def _notes(self) -> Sequence[Note]:
         answers = self._answers
         notes = list(answers.notes)
-        if self._findings:
+        if answers.results:
             notes.append(
                 Note(
                     "A q-value is the share of false findings to expect among those at least as "
-                    f"strong. This page takes q ≤ {answers.level:.2g}. Its findings are "
-                    "associations, and do not show causes."
+                    f"strong. This page takes q ≤ {answers.level:.2g}, so the separate analyses may "
+                    "show more. Its findings are associations, and do not show causes."
                 )
             )
         for question, result in answers.results.items():

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,8 @@ LEAST_GENES_FOR_LOAD = 100
 MOST_LOST = 0.2
 """Hypermutated tumours stay if a group would lose more than this share of its patients."""
 LEAST_IN_USUAL_GROUP = 20
+HYPERMUTATED = "hypermutated by load"
+"""The annotation that marks such tumours where they stay."""
 
 _CANCER_TYPE = re.compile(r"(cancer|tumou?r)[ ._-]?type|project[ ._-]?id", re.IGNORECASE)
 _SAMPLE_TYPE = re.compile(r"sample[ ._-]?type", re.IGNORECASE)
@@ -71,8 +74,9 @@ def choose_samples(table: EventTable, by: str | None) -> tuple[EventTable, list[
         if lost is not None and lost.max() > MOST_LOST:
             notes.append(
                 f"The analysis includes {tumours}, since much of the group {lost.idxmax()} is "
-                "hypermutated. The tests of pairs and groups allow for mutation load."
+                "hypermutated. The tests of pairs and of survival allow for that."
             )
+            table = replace(table, samples=table.samples.assign(**{HYPERMUTATED: hypermutated}))
         else:
             least = int(table.loads.mutations.totals[hypermutated].min())
             notes.append(f"Left out {tumours}, with {least:,} or more mutated genes.")

@@ -1,7 +1,7 @@
 """The page in words: its findings, and what a gene or a line of the map stands for."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from tronco_nb._cohort.event_table import label_of
@@ -17,6 +17,13 @@ MAX_OF_A_KIND = 3
 NAMED, PARTNERS = 3, 2
 """The most events in a sentence on groups or survival, and the most partners in one on pairs."""
 RARE_SHARE, RARE_ODDS = 0.1, 0.2
+
+_VERBS = {"mutation": "mutated", "alteration": "altered", "": "found"}
+_CARRIERS = {
+    "mutation": "{}-mutant tumours",
+    "alteration": "{}-altered tumours",
+    "": "tumours with {}",
+}
 
 
 class Finding(NamedTuple):
@@ -70,35 +77,38 @@ def _q(row: Any) -> str:
 
 def _alterations(answers: Answers, rows: Sequence[Any], numbers: Sequence[str], last: str) -> str:
     """Return "mutations in KRAS (numbers) and TP53 (numbers)", or the like for other events."""
-    are_mutated = [answers.is_mutated_gene(row.event) for row in rows]
-    names = [
-        answers.name(row.event) + (" mutation" if is_mutated and not all(are_mutated) else "")
-        for row, is_mutated in zip(rows, are_mutated, strict=True)
-    ]
+    names, changes = zip(
+        *((answers.name(r.event), answers.change(r.event)) for r in rows), strict=True
+    )
+    shared = changes[0] if len(set(changes)) == 1 else ""
+    if not shared:
+        names = tuple(" ".join(words).strip() for words in zip(names, changes, strict=True))
     listed = joined([f"{name} ({own})" for name, own in zip(names, numbers, strict=True)], last)
-    return f"mutations in {listed}" if all(are_mutated) else listed
+    return f"{shared}s in {listed}" if shared else listed
 
 
 def _order(answers: Answers) -> list[Finding]:
-    if answers.timing is None or answers.orders.empty:
-        return []
-    orders = answers.timing._orders
-    early, later = ([orders.labels[n] for n in ns] for ns in timing_wording.early_and_later(orders))
+    """Return one sentence on the commonest early events, and the commonest that follow them."""
     rows: list[Any] = list(answers.orders.itertuples())
-    named = [row for row in rows if row.source in early and row.target in later] or rows[:1]
-    early, later = (
-        [label for label in labels if any(label in (row.source, row.target) for row in named)]
-        for labels in (early, later)
-    )
+    if not rows:
+        return []
+
+    def commonest(labels: Iterable[str]) -> list[str]:
+        return sorted(set(labels), key=answers.table.by_label.__getitem__)[:NAMED]
+
+    phase = answers.phases.get
+    named = [row for row in rows if (phase(row.source), phase(row.target)) == ("early", "later")]
+    later = commonest(row.target for row in named)
+    early = commonest(row.source for row in named if row.target in later)
+    named = [row for row in named if row.source in early and row.target in later] or rows[:1]
+    early, later = commonest(row.source for row in named), commonest(row.target for row in named)
     best = named[0]
     source, target = answers.name(best.source), answers.name(best.target)
     numbers = (
         f"in {counted(best.source_first, 'patient')} and after it in {_few(best.target_first)}"
     )
-    if len(named) == 1:
-        early, later = [best.source], [best.target]
-        text = f"{source} tends to come earlier than {target}: it came before {target} {numbers}"
-    else:
+    text = f"{source} tends to come earlier than {target}: it came before {target} {numbers}"
+    if len(named) > 1:
         firsts, lasts = (joined([answers.name(e) for e in labels]) for labels in (early, later))
         verb = "tends" if len(early) == 1 else "tend"
         text = (
@@ -158,24 +168,25 @@ def _partners(answers: Answers, lead: str, rows: Sequence[Any]) -> str:
     partners = [_partner(row, lead) for row in rows]
     names = list(map(answers.name, partners))
     if rows[0].verdict == "together":
-        claim = f"tends to occur together with {joined(names, 'and with')}"
+        claim = f"occurs more often than expected with {joined(names)}"
     elif _is_rare(rows[0]):
         claim = f"is rarely found together with {joined(names, 'or')}"
     else:
-        claim = f"tends to avoid {joined(names)}"
-    shares = []
+        claim = f"occurs less often than expected with {joined(names)}"
+    shares: list[str] = []
     for row, partner, name in zip(rows, partners, names, strict=True):
         own, other = row.source_patients, row.target_patients
         own, other = (own, other) if row.source == lead else (other, own)
         inside = percent(row.patients / other) + " of" if row.patients else f"none of the {other:,}"
         outside = percent((own - row.patients) / (row.measured - other))
-        who = (
-            f"{name}-mutant tumours" if answers.is_mutated_gene(partner) else f"tumours with {name}"
-        )
+        carriers = _CARRIERS[answers.change(partner)].format(name)
         rest = "" if shares else " of the rest"
-        shares.append(f"in {inside} {who} against {outside}{rest} ({_q(row)})")
-    verb = "mutated" if answers.is_mutated_gene(lead) else "found"
-    return f"{answers.name(lead)} {claim}: it is {verb} {', and '.join(shares)}."
+        shares.append(f"in {inside} {carriers} against {outside}{rest} ({_q(row)})")
+    text = f"{answers.name(lead)} {claim}: it is {_VERBS[answers.change(lead)]} {', and '.join(shares)}"
+    assert answers.interactions is not None
+    if rows[0].verdict == "together" and answers.interactions._tested.is_load_unchecked:
+        return f"{text}, though mutation load could not be ruled out."
+    return f"{text}."
 
 
 def _groups(answers: Answers, only: str | None = None) -> list[Finding]:
@@ -248,7 +259,7 @@ def about_event(answers: Answers, label: str) -> str:
     table, column = answers.table, answers.table.by_label[label]
     measured = int(table.measured_counts[column])
     share = table.frequencies[column] if measured else 0
-    verb = "mutated" if answers.is_mutated_gene(label) else "found"
+    verb = _VERBS[answers.change(label)]
     sentences = [
         f"{answers.name(label)} is {verb} in {round(share * measured):,} of "
         f"{counted(measured, 'patient')} ({percent(share)})."
