@@ -11,6 +11,7 @@ from benchmarks import inference, report
 from benchmarks.accuracy import accuracy
 from benchmarks.browser import browser_times
 from benchmarks.calibration import calibration
+from benchmarks.findings import findings
 from benchmarks.hazards import hazards
 from benchmarks.interactions import interactions
 from benchmarks.lessons import lessons
@@ -46,6 +47,7 @@ PARTS = {
     "timing": timing,
     "interactions": interactions,
     "survival": survival,
+    "findings": findings,
     "calibration": calibration,
     "accuracy": accuracy,
 }

@@ -12,7 +12,8 @@ genes |= {f"LONGNAME{k}": np.random.default_rng(k).random(300) < 0.15 for k in r
 tn.findings(tn.Cohort.from_frame(pd.DataFrame(genes).rename(index=str), kind="Mutation"))
 """
 MIDDLE = """line => {
-  const point = line.getPointAtLength(line.getTotalLength() / 2).matrixTransform(line.getScreenCTM());
+  const middle = line.getPointAtLength(line.getTotalLength() / 2);
+  const point = middle.matrixTransform(line.getScreenCTM());
   return [point.x, point.y];
 }"""
 

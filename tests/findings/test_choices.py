@@ -80,7 +80,7 @@ def test_a_hotspot_or_truncations_let_a_rare_unlisted_gene_in(tmp_path):
 
 
 def test_mutations_merge_and_one_deletion_counts_once():
-    frame = frame_of(dict(a=0.3, b=0.2, c=0.25, e=0.6))
+    frame = frame_of({"a": 0.3, "b": 0.2, "c": 0.25, "e": 0.6})
     events = {
         ("CDKN2A", "Missense"): frame["a"],
         ("CDKN2A", "Nonsense"): frame["b"],

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -72,7 +73,7 @@ class Answers:
         apart = self.pairs[self.pairs["verdict"] == "exclusive"]
         strong = strong[~_as_sets(strong).isin(set(_as_sets(apart)))]
         doubts = observed.wins.doubts
-        reads_high = [] if doubts is None else np.array(observed.labels)[doubts.reads_high]
+        reads_high = [*compress(observed.labels, [] if doubts is None else doubts.reads_high)]
         follows = strong["target"].isin(_later(strong))
         return strong[follows | ~strong["source"].isin(reads_high)]
 

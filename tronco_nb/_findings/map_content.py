@@ -143,9 +143,9 @@ def _caption(answers: Answers, title: str, drawn: list[Gene], pairs: list[_Pair]
     if any(gene.phase for gene in drawn):
         note = "Only arrows mark a decided order; the other places are estimates."
         reading.append(
-            "Genes run from early to late. The order comes from the share of each tumour's cells that carry each mutation. "
-            "An early gene is decided to come before some gene and after none, and a later one "
-            "after more genes than it comes before. The place of any other is only an estimate."
+            "Genes run from early to late, going by the share of each tumour's cells that carry "
+            "each mutation. An early gene is decided to come before some gene and after none, and "
+            "a later one after more genes than it comes before."
         )
     elif answers.timing is None:
         note = "With no allele fractions, the genes are ordered by frequency."

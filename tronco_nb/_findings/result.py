@@ -110,8 +110,8 @@ class Findings(Result, saved_as="Findings"):
             notes.append(
                 Note(
                     "A q-value is the share of false findings to expect among those at least as "
-                    f"strong. This page takes q ≤ {answers.level:.2g}, so the separate analyses may "
-                    "show more. Its findings are associations, and do not show causes."
+                    f"strong. This page takes q ≤ {answers.level:.2g}, so each analysis alone "
+                    "may show more. The findings are associations, and do not show causes."
                 )
             )
         for question, result in answers.results.items():

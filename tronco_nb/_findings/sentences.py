@@ -182,7 +182,8 @@ def _partners(answers: Answers, lead: str, rows: Sequence[Any]) -> str:
         carriers = _CARRIERS[answers.change(partner)].format(name)
         rest = "" if shares else " of the rest"
         shares.append(f"in {inside} {carriers} against {outside}{rest} ({_q(row)})")
-    text = f"{answers.name(lead)} {claim}: it is {_VERBS[answers.change(lead)]} {', and '.join(shares)}"
+    verb = _VERBS[answers.change(lead)]
+    text = f"{answers.name(lead)} {claim}: it is {verb} {', and '.join(shares)}"
     assert answers.interactions is not None
     if rows[0].verdict == "together" and answers.interactions._tested.is_load_unchecked:
         return f"{text}, though mutation load could not be ruled out."
