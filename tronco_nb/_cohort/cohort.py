@@ -451,7 +451,7 @@ class Cohort(CohortBase):
             Numbers, ordered categories, and levels such as stages and grades are drawn from light
             to dark.
         group_by
-            An annotation whose values keep their samples together.
+            An annotation whose values keep their samples together. Each gets its own percentages.
         sort_by
             An annotation, ``"alterations per sample"`` or ``"sample name"``, that orders the
             samples within their groups.

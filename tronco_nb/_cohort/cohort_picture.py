@@ -13,7 +13,7 @@ from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis, as_hypotheses, c
 from tronco_nb._cohort.kinds import is_copy_number
 from tronco_nb._cohort.picture_rows import level_rows, top_rows
 from tronco_nb._render.numbers import counted, percent
-from tronco_nb._render.oncoprint import Oncoprint, Row, exclusivity_order
+from tronco_nb._render.oncoprint import MAX_PERCENT_GROUPS, Oncoprint, Row, exclusivity_order
 from tronco_nb._render.page import Caption
 from tronco_nb._render.palette import pathway_marks
 from tronco_nb._utils.errors import TroncoError
@@ -88,14 +88,18 @@ def oncoprints(
         subtitle, notes = _summary(table), []
         if sum(not row.absent for row in shown) < total:
             subtitle += f" · top {len(shown):,} {unit} shown"
-            notes.append(_rows_note(len(shown), total, unit, shared=len(tables) > 1))
+            notes += _rows_notes(len(shown), total, unit, shared=len(tables) > 1)
         if any(row.greys for row in every):
-            notes.append("Percentages leave out the samples that were not measured for the row.")
+            notes.append("Percentages leave out the samples not measured.")
         if any("Partly measured" in row.greys for row in every):
             notes.append("A partly measured one counts if the row's commonest kind was measured.")
         if by_class:
             notes.append("An event with several mutations in one sample shows the most severe.")
         note = notes[0] if notes else ""
+        if len(block_names) > MAX_PERCENT_GROUPS:
+            notes.append(
+                f"Each group's percentages are given for up to {MAX_PERCENT_GROUPS} groups."
+            )
         drawn.append(
             Oncoprint(
                 Caption(heading(table, title, "Cohort"), subtitle, notes, note=note),
@@ -116,13 +120,13 @@ def oncoprints(
     return drawn
 
 
-def _rows_note(shown: int, total: int, unit: str, *, shared: bool) -> str:
+def _rows_notes(shown: int, total: int, unit: str, *, shared: bool) -> list[str]:
     if shared:
-        return f"Only the {unit} most often altered in any of these cohorts have a row."
-    return (
-        f"Only the {shown:,} most often altered of {total:,} {unit} have a row; "
-        "the bars at the top count them all."
-    )
+        return [f"Only the {unit} most often altered in any of these cohorts have a row."]
+    return [
+        f"The bars at the top count all {total:,} {unit}.",
+        f"Only the {shown:,} most often altered of {total:,} {unit} have a row.",
+    ]
 
 
 def _sample_names(table: EventTable, wanted: Any) -> list[str] | None:

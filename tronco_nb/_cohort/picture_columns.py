@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tronco_nb._cohort.event_table import EventTable
-from tronco_nb._render.tracks import Track, is_number, make_tracks, suits_a_track
+from tronco_nb._render.tracks import UNKNOWN, Track, is_number, make_tracks, suits_a_track
 from tronco_nb._utils.options import check_names
 
 BY_COUNT, BY_NAME = "alterations per sample", "sample name"
@@ -90,7 +90,7 @@ def blocks_of(values: pd.Series, drawn: Track) -> tuple[NDArray[np.intp], dict[i
     """Return each sample's block, and their names: one per range of numbers, or else per value."""
     if is_number(values):
         return drawn.codes, {code: label for code, (label, _) in enumerate(drawn.levels)}
-    texts = np.where(values.notna(), np.array(values.map(str), dtype=str), "not known")
+    texts = np.where(values.notna(), np.array(values.map(str), dtype=str), UNKNOWN)
     _, within = np.unique(texts, return_inverse=True)
     blocks = drawn.codes * len(values) + within
     return blocks, dict(zip(blocks.tolist(), texts.tolist(), strict=True))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tronco_nb._render.numbers import percent
 from tronco_nb._render.page import Caption
 from tronco_nb._render.palette import INK
-from tronco_nb._render.tracks import Track
+from tronco_nb._render.tracks import UNKNOWN, Track
 
 Mask = NDArray[np.bool_]
 
@@ -20,6 +20,7 @@ BAND = 0.42
 """The share of its height that a mutation fills in a cell that may also show copy number."""
 PARTLY = 0.25
 """The share of its height that is grey in a cell that was measured for only some of its kinds."""
+MAX_PERCENT_GROUPS = 12
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,11 @@ class Row:
     def percent(self) -> str:
         return "n/a" if math.isnan(self.frequency) else percent(self.frequency)
 
+    def percent_in(self, samples: Mask) -> str:
+        """Return the percentage among those of these samples that were measured."""
+        altered = self.altered[samples if self.counted is None else samples & self.counted]
+        return percent(float(altered.mean())) if len(altered) else "n/a"
+
     @cached_property
     def greys(self) -> dict[str, tuple[Mask, float]]:
         """Return the grey samples and the share of the cell that is grey, by legend entry."""
@@ -64,6 +70,14 @@ class Row:
             "Partly measured": (self.incomplete & ~self.unmeasured, PARTLY),
         }
         return {name: grey for name, grey in greys.items() if grey[0].any()}
+
+
+class PercentColumn(NamedTuple):
+    """One group's percentage in each row."""
+
+    name: str
+    color: str
+    percents: list[str]
 
 
 @dataclass(frozen=True)
@@ -96,6 +110,22 @@ class Oncoprint:
         return [
             (self.block_names[block], start, size)
             for block, start, size in np.column_stack(found).tolist()
+        ]
+
+    @cached_property
+    def percent_columns(self) -> list[PercentColumn]:
+        """Return a column for each group with a known value, or none for one group or for many."""
+        groups = [(name, self.order[start]) for name, start, _ in self.groups if name != UNKNOWN]
+        if not 2 <= len(groups) <= MAX_PERCENT_GROUPS:
+            return []
+        track = self.tracks[0]  # it forms the groups
+        return [
+            PercentColumn(
+                name,
+                track.levels[track.codes[first]][1],
+                [row.percent_in(self.blocks == self.blocks[first]) for row in self.rows],
+            )
+            for name, first in groups
         ]
 
     @property

@@ -17,10 +17,21 @@ from tronco_nb._render.scene import Rect, Rects, Scene, Text, line, mark
 _TRACK, _BARS = 11, 44
 _NAMED_CELL = 11
 _THINNEST = 0.2
+_PERCENT_WIDTH = 32
 
 
 def draw_oncoprint(data: Oncoprint, style: PageStyle = PLAIN) -> Page:
     return _Drawing(data, style).page()
+
+
+def _percent_columns(data: Oncoprint, width: float) -> tuple[list[float], bool]:
+    """Return the widths of the groups' percentages, if they fit, and if names stand upright."""
+    names = [column.name for column in data.percent_columns]
+    level = [max(_PERCENT_WIDTH, text_width(name, 10)) + 6 for name in names]
+    if sum(level) <= width / 4:
+        return level, False
+    fit = _PERCENT_WIDTH * len(names) <= width * 0.45
+    return [_PERCENT_WIDTH] * len(names) if fit else [], True
 
 
 class _Drawing:
@@ -29,8 +40,11 @@ class _Drawing:
         self.colors, self.share_of_height = data.layer_colors, data.share_of_height
         width, fitted = style.width or data.width, style.width is not None
         self.row_height, self.row_gap = (14, 2) if fitted else (18, 3)
-        self.side = 64 if width >= 540 else 30
+        self.side: float = 64 if width >= 540 else 30
         self.counts_width = text_width(f"{len(data.order):,}", 10) + 12
+        self.percent_widths, self.upright = _percent_columns(data, width)
+        if self.percent_widths:
+            self.side, self.counts_width = sum(self.percent_widths) + 4, 0
 
         labels = [row.label for row in data.rows] + [track.name for track in data.tracks]
         self.label_width = min(max(60, *(text_width(t, 11.5) for t in labels)), width / 3.5)
@@ -64,13 +78,17 @@ class _Drawing:
             y += _TRACK + 3
         if data.tracks:
             y += 3
+        if self.percent_widths:
+            self.percent_headings(y - 6)
+        else:
+            scene.add(Text(self.right + 8, _BARS - 4, "Samples", 10, MUTED))
         headings = []
-        for group, rows in groupby(data.rows, lambda row: row.group):
+        for group, rows in groupby(enumerate(data.rows), lambda item: item[1].group):
             if group:
                 headings.append((group, y + 13))
                 y += 23
-            for row in rows:
-                self.row(row, y)
+            for number, row in rows:
+                self.row(row, y, [column.percents[number] for column in data.percent_columns])
                 y += self.row_height + self.row_gap
         if self.gap:
             # Drawing runs and then the gaps between cells makes the file a tenth of the size.
@@ -155,11 +173,10 @@ class _Drawing:
             line((self.left - 3.5, 0), (self.left - 3.5, _BARS), RULE),
             Text(self.left - 7, 3, f"{tallest:,}", 10, MUTED, "end"),
             Text(self.left - 7, _BARS - 3, "0", 10, MUTED, "end"),
-            Text(self.right + 8, _BARS - 4, "Samples", 10, MUTED),
         )
         return _BARS
 
-    def row(self, row: Row, y: float) -> None:
+    def row(self, row: Row, y: float, percents: Sequence[str]) -> None:
         scene, middle = self.scene, y + self.row_height / 2
         self.label(row.label, middle, FAINT if row.absent else INK, row.gene)
         if row.absent:
@@ -190,7 +207,28 @@ class _Drawing:
                 rects = [(x, top[s], width, height[s]) for x, width, s in runs if layer[s]]
                 scene.add(Rects(rects, self.colors[kind]))
                 above = above + layer
-        self.side_bar(row, middle)
+        if self.percent_widths:
+            for x, text in zip(self.percent_middles, percents, strict=True):
+                scene.add(Text(x + 14, middle, text, 11, INK, "end"))
+        else:
+            self.side_bar(row, middle)
+
+    @cached_property
+    def percent_middles(self) -> list[float]:
+        widths = np.array(self.percent_widths)
+        return list((self.right + 4 + widths.cumsum() - widths / 2).tolist())
+
+    def percent_headings(self, bottom: float) -> None:
+        """Name each group above its percentages, over a line in the colour of its track."""
+        for (name, color, _), x in zip(
+            self.data.percent_columns, self.percent_middles, strict=True
+        ):
+            if self.upright:
+                shown = shorten(name, 10, bottom - 6)
+                self.scene.add(Text(x, bottom - 6, shown, 10, MUTED, upright=True))
+            else:
+                self.scene.add(Text(x, bottom - 11, name, 10, MUTED, "middle"))
+            self.scene.add(Rects([(x - 14, bottom - 3, 28, 3)], color))
 
     @cached_property
     def most_altered(self) -> int:

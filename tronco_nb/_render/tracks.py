@@ -13,6 +13,7 @@ from tronco_nb._render.palette import EMPTY, FAINT, MORE_TRACKS, RAMP, RAMPS, TR
 
 MAX_LEVELS = len(TRACKS)
 MAX_ORDERED_LEVELS = 16
+UNKNOWN = "not known"
 
 _NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _STEP = re.compile(
@@ -121,7 +122,7 @@ def make_tracks(
         codes = np.full(len(values), len(levels), dtype=np.intp)
         codes[known] = found
         if not known.all():
-            levels.append(("not known", EMPTY))
+            levels.append((UNKNOWN, EMPTY))
         tracks.append(Track(name, codes, levels, bool(identifies)))
     return tracks
 

@@ -122,6 +122,7 @@ def _spec(cohort: Cohort, data: Oncoprint) -> dict[str, Any]:
         "caption": data.caption.subtitle,
         "samples": table.sample_names,
         "groups": data.groups,
+        "percentColumns": [column._asdict() for column in data.percent_columns],
         "order": _bytes(data.order),
         "rows": [_row(data, row) for row in data.rows],
         "burden": [{"color": data.colors[k], "counts": _bytes(n)} for k, n in data.burden.items()],

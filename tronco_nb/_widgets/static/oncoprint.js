@@ -54,6 +54,7 @@ function describe(data, row, sample) {
   const found = row && (kinds(row) || (grey?.share === 1 ? "" : row.otherwise));
   const lines = [
     row && `${row.label}: ${[found, grey?.name].filter(Boolean).join("; ")}`,
+    row && data.percentColumns.map(({ name, percents }) => `${percents[data.rows.indexOf(row)]} of ${name}`).join(", "),
     others.length && `${row ? "Also" : "Altered"}: ${others.slice(0, 8).join(", ")}${others.length > 8 ? ", …" : ""}`,
     ...data.tracks.map(({ name, values }) => `${name}: ${values[sample]}`),
     `Alterations in all: ${data.totals[sample].toLocaleString("en")}`,

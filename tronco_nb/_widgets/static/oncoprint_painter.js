@@ -1,6 +1,6 @@
 // Where the parts of an oncoprint lie, and painting them on a canvas.
 
-const ROW = 17, TRACK = 11, BARS = 34, SIDE = 74, WIDEST_CELL = 24;
+const ROW = 17, TRACK = 11, BARS = 34, SIDE = 74, PERCENT = 34, WIDEST_CELL = 24;
 const FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif";
 
 /** Give each layer its samples, which arrive as bits, row by row: its kinds, then its greys. */
@@ -21,12 +21,24 @@ function unpack(spec, bits) {
   return { ...spec, rows, burden, order: numbers(spec.order), totals, tallest: totals.reduce((a, b) => Math.max(a, b), 1) };
 }
 
+/** The widths of the groups' percentages, which replace the side bars if they fit. */
+function percentColumns(context, data, width) {
+  context.font = `10px ${FONT}`;
+  const names = data.percentColumns.map(({ name }) => name);
+  const side = (widths) => widths.reduce((a, b) => a + b, 6);
+  let widths = names.map((name) => Math.max(PERCENT, context.measureText(name).width) + 6);
+  const upright = side(widths) > width / 4;
+  if (upright) widths = PERCENT * names.length <= 0.45 * width ? names.map(() => PERCENT) : [];
+  return { widths, upright, side: side(widths) };
+}
+
 function measure(context, data, width, zoom) {
   context.font = `11.5px ${FONT}`;
   const labels = [...data.rows.map((row) => row.label), ...data.tracks.map((track) => track.name)];
   const labelWidth = Math.min(Math.max(72, width / 6), Math.max(62, ...labels.map((text) => context.measureText(text).width)));
   const left = Math.round(labelWidth) + 44;
-  const room = Math.max(40, width - left - SIDE);
+  const percents = percentColumns(context, data, width);
+  const room = Math.max(40, width - left - (percents.widths.length ? percents.side : SIDE));
   const fitted = Math.min(18, room / data.samples.length);
   const cell = Math.min(WIDEST_CELL, fitted * zoom);
   let y = BARS + 10;
@@ -43,7 +55,7 @@ function measure(context, data, width, zoom) {
   });
   const content = cell * data.samples.length;
   const right = left + Math.min(room, content);
-  return { labelWidth, left, right, cell, content, groups, tracks, headings, rows, height: y + 2, maxZoom: WIDEST_CELL / fitted };
+  return { labelWidth, percents, left, right, cell, content, groups, tracks, headings, rows, height: y + 2, maxZoom: WIDEST_CELL / fitted };
 }
 
 function paint(context, data, place, { order, scroll, samples, events, cursor, dark }) {
@@ -150,7 +162,21 @@ function paint(context, data, place, { order, scroll, samples, events, cursor, d
   text("per sample", place.labelWidth, 4 + BARS / 2 + 7, muted, "right");
   text(data.tallest.toLocaleString("en"), left - 6, 8, muted, "right", "10px");
   text("0", left - 6, BARS, muted, "right", "10px");
-  text("Samples", right + 8, BARS, muted, "left", "10px");
+  let edge = right + 4;
+  const middles = place.percents.widths.map((width) => (edge += width) - width / 2);
+  if (!middles.length) text("Samples", right + 8, BARS, muted, "left", "10px");
+  middles.forEach((at, n) => {
+    const bottom = place.tracks.at(-1) + TRACK;
+    fill(data.percentColumns[n].color, at - 14, bottom - 3, 28, 3);
+    context.save();
+    context.translate(at, bottom - (place.percents.upright ? 6 : 11));
+    if (place.percents.upright) {
+      context.rotate(-Math.PI / 2);
+      text(data.percentColumns[n].name, 0, 0, muted, "left", "10px", bottom - 6);
+    } else text(data.percentColumns[n].name, 0, 0, muted, "center", "10px");
+    context.restore();
+    brush = null;
+  });
   data.tracks.forEach(({ name }, index) => {
     text(name, place.labelWidth, place.tracks[index] + TRACK / 2, muted, "right", "11.5px", place.labelWidth);
   });
@@ -165,6 +191,8 @@ function paint(context, data, place, { order, scroll, samples, events, cursor, d
     }
     text(row.label, place.labelWidth, middle, ink, "right", row.italic ? "italic 11.5px" : "11.5px", place.labelWidth);
     text(row.percent, left - 6, middle, muted, "right", "11px");
+    middles.forEach((at, n) => text(data.percentColumns[n].percents[index], at + 14, middle, ink, "right", "11px"));
+    if (middles.length) return;
     const length = (30 * row.count) / most;
     fill(data.palette.faint, right + 8, middle - 4, length, 8);
     text(row.count.toLocaleString("en"), right + 12 + length, middle, muted, "left", "10px");
