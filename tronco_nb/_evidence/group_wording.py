@@ -30,6 +30,12 @@ def names_of(found: GroupDifferences, events: Sequence[EventDifference]) -> list
     ]
 
 
+def speak_for_themselves(groups: Sequence[str]) -> bool:
+    """Return whether groups can be named without their annotation, which 0 or Yes cannot."""
+    bare = {"true", "false", "yes", "no", "y", "n"}
+    return all(name[:1].isalpha() and name.lower() not in bare for name in groups)
+
+
 def causes(found: GroupDifferences, events: Sequence[EventDifference], last: str = "or") -> str:
     """Return what was allowed for in these events, as part of a sentence."""
     kinds = {event.kind for event in events}
@@ -41,8 +47,11 @@ def causes(found: GroupDifferences, events: Sequence[EventDifference], last: str
     return joined([f"the {name}" if name == GENE_PANEL else name for name in names], last)
 
 
-def headline(found: GroupDifferences, groups: Sequence[str] = ()) -> str:
-    """Return the sentences that name the clearest differences. `groups` renames the groups."""
+def headline(found: GroupDifferences, groups: Sequence[str] = (), *, brief: bool = False) -> str:
+    """Return the sentences that name the clearest differences. `groups` renames the groups.
+
+    If `brief`, the confounded events are named only where no event differs.
+    """
     groups = groups or found.groups
     different, confounded = found.with_verdict(DIFFERENT), found.with_verdict(CONFOUNDED)
     claims: dict[str, list[EventDifference]] = {}
@@ -55,12 +64,14 @@ def headline(found: GroupDifferences, groups: Sequence[str] = ()) -> str:
         sentences.append(f"{joined(shown)} {'is' if len(shown) == 1 else 'are'} {claim}.")
     if rest := different[_NAMED:]:
         sentences.append(f"{_some(found, rest)} also {'differs' if len(rest) == 1 else 'differ'}.")
-    if confounded:
+    if confounded and not (brief and different):
         noun = "difference" if len(confounded) == 1 else "differences"
         sentences.append(
             f"The {noun} in {_some(found, confounded)} could be due to {causes(found, confounded)}."
         )
-    return " ".join(sentences) or "No event differs between the groups by more than chance."
+    if found.doubt and different:
+        sentences.append(found.doubt)
+    return " ".join(sentences) or "No event's frequency is shown to differ between the groups."
 
 
 def _claim(event: EventDifference, groups: Sequence[str]) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tronco_nb._cohort import patients
 from tronco_nb._cohort.event_table import EventTable
@@ -31,6 +32,8 @@ from tronco_nb._utils.notes import Note, NoteKind, caution
 DIFFERENT, CONFOUNDED, CHANCE = VERDICTS = ("different", "confounded", "chance")
 SMALL_GROUP = 5
 """A group with fewer samples than this can show next to nothing."""
+FEWEST_GENES = 5
+"""A count on fewer genes than this is no load: it says only how those genes differ."""
 MANY_GENES = 20
 """From this many tested genes on, they can stand in for a load that the other genes do not give."""
 COMMON_SHARE = 0.2
@@ -136,7 +139,7 @@ def assess_events(
         for column in table.in_standard_order(np.flatnonzero(comparable).tolist())
     ]
     events.sort(key=_rank)
-    remarks += [*adjustment.limits("those compared"), *_inseparable(adjustment, groups)]
+    remarks += _inseparable(adjustment, groups)
     if small := [name for name, own in members.items() if len(own) < SMALL_GROUP]:
         remarks.append(
             f"With fewer than {SMALL_GROUP} samples in {listing(small)}, even a large difference "
@@ -210,7 +213,8 @@ def _adjustment(
             np.array([holds_copy_number(table, c) for c in columns]),
         ),
     }
-    loads, own_loads, recounted = {}, {}, []
+    loads: dict[str, Floats | Counts] = {}
+    own_loads, recounted, uncounted = {}, [], []
     for name, (load, applies) in classes.items():
         if not applies.any():
             continue
@@ -220,10 +224,12 @@ def _adjustment(
             loads[name], inside = _load_with_tested_genes(load, table.loads.origins.genes)
             own_loads[name] = OwnLoad(applies, inside)
             recounted.append(name)
-        elif outside is not None:
+        elif outside is not None and load.gene_count - len(load.genes) >= FEWEST_GENES:
             loads[name], own_loads[name] = outside, OwnLoad(applies)
+        elif load.genes:
+            uncounted.append(name)
 
-    unseen = None if recounted else adjustment.covariates.unseen
+    unseen = None if recounted or not loads else adjustment.covariates.unseen
     covariates = replace(adjustment.covariates, loads=loads, unseen=unseen)
     constant = covariates.constant()
     names = [*loads, *covariates.categories, *covariates.numbers]
@@ -231,7 +237,7 @@ def _adjustment(
         adjustment,
         covariates=covariates,
         allowed_for=tuple(name for name in names if name not in constant),
-        uncounted=tuple(name for name in adjustment.uncounted if name not in loads),
+        uncounted=tuple(uncounted),
         constant=constant,
         rough=covariates.rough(),
     )
@@ -240,10 +246,18 @@ def _adjustment(
         "other compared genes too."
         for name in recounted
     ]
+    if uncounted:
+        remarks.append(
+            f"{joined(uncounted).capitalize()} could not be checked: the data has too few genes "
+            "outside those compared."
+        )
+    remarks += replace(adjustment, uncounted=()).limits("those compared")
     return adjustment, own_loads, remarks
 
 
-def _load_with_tested_genes(load: Load, origins: Sequence[Sequence[str]]) -> tuple[Floats, Counts]:
+def _load_with_tested_genes(
+    load: Load, origins: Sequence[Sequence[str]]
+) -> tuple[Floats, NDArray[np.int16]]:
     """Return a load that counts the tested genes too, and each event's own part of it.
 
     The few commonest are left out, since they are mostly drivers, which say little about the rate.

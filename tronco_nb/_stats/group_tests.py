@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tronco_nb._stats.counts import log_factorials
 from tronco_nb._stats.covariates import Covariates, build_design, log_rates, pooled_levels
@@ -45,7 +46,7 @@ class OwnLoad(NamedTuple):
 
     applies: Matrix
     """Whether the event is adjusted for it. Shape (events,)."""
-    inside: Counts | None = None
+    inside: NDArray[np.int16] | None = None
     """What the event's own genes add to it, if they were counted. Shape (samples, events)."""
 
 
@@ -145,7 +146,8 @@ def _rate(load: Floats, groups: Index, categories: Sequence[Index]) -> _Rate:
         here[rows], further[rows] = log_rates(counts[rows], expected[rows])
     log, step = np.full((2, len(load)), np.nan)
     log[known], step[known] = here + np.log(of_group), further - here
-    knots = np.linspace(*np.quantile(log[known], [0.01, 0.99]), PIECES + 1)
+    lowest, highest = np.quantile(log[known], [0.01, 0.99])
+    knots = np.linspace(lowest, highest, PIECES + 1)
     return _Rate(log, step, knots[1:-1])
 
 
@@ -172,7 +174,7 @@ class _Regression:
         self,
         altered: Matrix,
         measured: Matrix,
-        own_loads: Mapping[str, Counts | int],
+        own_loads: Mapping[str, NDArray[np.int16] | int],
         tested: Index,
         signs: Counts,
     ) -> Floats:

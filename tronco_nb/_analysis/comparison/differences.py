@@ -1,14 +1,16 @@
-"""Whether an edge that one cohort's model has and another's lacks marks a real difference."""
+"""What really differs between the cohorts of several models: their events, and their edges."""
 
 import math
-from collections.abc import Mapping
 from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 
 from tronco_nb._analysis.comparison.edges import SignedPair, holders, same_samples
+from tronco_nb._analysis.comparison.events import compare_events
 from tronco_nb._cohort.hypotheses.formula import evaluate
+from tronco_nb._evidence import group_wording
+from tronco_nb._evidence.groups import GroupDifferences
 from tronco_nb._model.edge_drawing import Fits
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._render.numbers import counted, percent
@@ -31,11 +33,15 @@ class Difference(NamedTuple):
     """NaN if the edge is shared, or could not be tested."""
 
 
-Differences = Mapping[SignedPair, Difference]
+class Differences(dict[SignedPair, Difference]):
+    """The verdict on each edge."""
+
+    events: GroupDifferences | None = None
+    """The verdicts on the events' frequencies, if the cohorts have events in common."""
 
 
 def assess_differences(fits: Fits) -> Differences | None:
-    """Judge every edge of any model, or return None if all the models are of one cohort."""
+    """Judge the events and the edges, or return None if all the models are of one cohort."""
     apart = {
         frozenset(names)
         for names in combinations(fits, 2)
@@ -62,7 +68,8 @@ def assess_differences(fits: Fits) -> Differences | None:
     family = np.ones(max(_candidates(fits), len(p_values)))
     family[: len(p_values)] = list(p_values.values())
     rates = dict(zip(p_values, q_values(family).tolist(), strict=False))
-    judged = {}
+    judged = Differences()
+    judged.events = compare_events(fits)
     for edge, names in held.items():
         q = rates.get(frozenset(edge.pair), math.nan)
         if len(names) == len(fits):
@@ -103,8 +110,15 @@ def _candidates(fits: Fits) -> int:
 
 
 def headline(differences: Differences | None) -> str:
-    """Return the sentence that sums up the edges that are not shared, if there are any."""
-    verdicts = [each.verdict for each in (differences or {}).values() if each.verdict != SHARED]
+    """Return the sentences that name the events that differ, and then sum up the edges."""
+    if differences is None:
+        return ""
+    events = group_wording.headline(differences.events, brief=True) if differences.events else ""
+    return f"{events} {_edge_headline(differences)}".strip()
+
+
+def _edge_headline(differences: Differences) -> str:
+    verdicts = [each.verdict for each in differences.values() if each.verdict != SHARED]
     if not verdicts:
         return ""
     different, start = verdicts.count(DIFFERENT), f"Of {counted(len(verdicts), 'edge')} not shared"
@@ -118,7 +132,15 @@ def headline(differences: Differences | None) -> str:
 
 
 def key(differences: Differences) -> str:
-    """Return the sentences that say what a picture's remarks mean."""
+    """Return the sentences that say what a picture's headline and remarks rest on."""
+    events = differences.events
+    sentences = [group_wording.method(events), *events.notes] if events else []
+    if _edge_headline(differences):
+        sentences.append(_edge_key(differences))
+    return " ".join(sentences)
+
+
+def _edge_key(differences: Differences) -> str:
     words = (
         "Different: the two ends go together differently in the cohorts, at a false discovery rate "
         f"of {percent(FALSE_DISCOVERY_RATE)}. Unclear: too little data to tell."

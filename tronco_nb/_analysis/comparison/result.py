@@ -14,8 +14,10 @@ from tronco_nb._analysis.comparison.edges import (
     with_distinct_names,
 )
 from tronco_nb._analysis.comparison.tables import key_columns
+from tronco_nb._evidence import group_wording
+from tronco_nb._evidence.groups import DIFFERENT, GroupDifferences
 from tronco_nb._inference.saved_model import decode_model, encode_model
-from tronco_nb._io.result import Report, Result, lines, picture_and_table, table_text
+from tronco_nb._io.result import MAX_ROWS_SHOWN, Report, Result, lines, table_text
 from tronco_nb._io.saved.columns import texts_of
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.writers.graphs import graph_with_edges
@@ -24,6 +26,7 @@ from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.methods_paragraph import methods_html, methods_paragraph
 from tronco_nb._model.model import Model, fitted_of
 from tronco_nb._model.view_content import ViewContent, view_content
+from tronco_nb._render.markup import block, escape_html
 from tronco_nb._render.numbers import counted, percent
 from tronco_nb._render.palette import SERIES
 from tronco_nb._render.picture import Picture
@@ -60,6 +63,16 @@ class Comparison(Result, saved_as="Comparison"):
     def models(self) -> dict[str, Model]:
         """The models, by name."""
         return dict(self._models)
+
+    @property
+    def events(self) -> pd.DataFrame | None:
+        """Which events are commoner in one model's cohort, as in `Differences.table`.
+
+        It has the events that all the models have. It is None if there are none, or if the models
+        are of one cohort.
+        """
+        found = self._event_differences()
+        return None if found is None else group_wording.event_table(found)
 
     @property
     def edges(self) -> pd.DataFrame:
@@ -166,6 +179,16 @@ class Comparison(Result, saved_as="Comparison"):
     def _notes(self) -> list[Note]:
         return [note.about(name) for name, fit in self._fits.items() for note in fit.cautions]
 
+    def _event_differences(self) -> GroupDifferences | None:
+        return None if self._differences is None else self._differences.events
+
+    def _event_table(self) -> pd.DataFrame:
+        """Return the events that differ, as text."""
+        found = self._event_differences()
+        if found is None:
+            return pd.DataFrame()
+        return group_wording.display_table(found, len(found.with_verdict(DIFFERENT)))
+
     def _display_table(self) -> pd.DataFrame:
         edges = self.edges
         table = edges[["source", "target"]].copy()
@@ -193,16 +216,29 @@ class Comparison(Result, saved_as="Comparison"):
     def _text(self) -> str:
         heading = " · ".join(filter(None, [agreement(self._fits), confidence_source(self._fits)]))
         body = table_text(self._display_table()) or listing(self._fits)
-        return lines(f"Comparison: {heading}", differences.headline(self._differences), body)
+        headline, events = differences.headline(self._differences), table_text(self._event_table())
+        return lines(f"Comparison: {heading}", headline, events and f"{events}\n", body)
 
     def _html(self) -> str:
         table = self._display_table()
         keyed = len(table) and any(fit.bootstraps for fit in self._fits.values())
         key = f"<small>{_TABLE_KEY}</small>" if keyed else ""
-        return picture_and_table(self.plot(), table, below=key)
+        shown = [
+            each.to_html(index=False, max_rows=MAX_ROWS_SHOWN, border=0)
+            for each in (self._event_table(), table)
+            if len(each)
+        ]
+        return block(self.plot()._repr_html_() + "".join(shown) + key)
 
     def _report(self) -> Report:
-        sections = {
+        found, sections = self._event_differences(), {}
+        if found is not None:
+            words = [group_wording.headline(found), *found.notes]
+            table = group_wording.display_table(found, len(found.events))
+            sections["Events"] = "".join(
+                f"<p>{escape_html(text)}</p>" for text in words
+            ) + html_table(table)
+        sections |= {
             "Models": html_table(self.summary.reset_index()),
             "Edges": f"{html_table(self._display_table())}<p>{_TABLE_KEY}</p>",
         }
@@ -210,6 +246,8 @@ class Comparison(Result, saved_as="Comparison"):
             sections[f"Evidence of {name}"] = html_table(model.evidence)
             sections[f"Settings of {name}"] = settings_table(model.settings)
         paragraphs = [f"{name}. {methods_paragraph(fit)}" for name, fit in self._fits.items()]
+        if found is not None:
+            paragraphs.append(group_wording.method(found))
         if self._differences is not None:
             paragraphs.append(differences.METHOD)
         sections["Methods"] = methods_html(paragraphs)
@@ -280,9 +318,9 @@ def compare(*models: Model | Mapping[str, Model] | Iterable[Model], **named: Mod
 
     Give them one by one or in a list, to have them named by method and by the settings in which
     they differ; or name them yourself, by keyword or in a dict. Of models of one cohort,
-    `Comparison.rank` says which predicts best. Of models of different cohorts, `Comparison.edges`
-    says which edges really differ. A hypothesis whose name stands for different formulas is shown
-    with its model's name.
+    `Comparison.rank` says which predicts best. Of models of different cohorts, `Comparison.events`
+    and `Comparison.edges` say what really differs. A hypothesis whose name stands for different
+    formulas is shown with its model's name.
 
     Examples
     --------

@@ -17,14 +17,16 @@ from tronco_nb._render.fonts import shorten, text_width
 from tronco_nb._render.numbers import counted, p_value, percent
 from tronco_nb._render.page import PLAIN, Caption, FlexibleDrawing, Legend, PageStyle, key, page
 from tronco_nb._render.palette import ACCENT, EMPTY, FAINT, INK, MUTED, ORANGE, PAPER, RULE
-from tronco_nb._render.scene import Box, Scene, Shape, Text, disc, line
+from tronco_nb._render.scene import Scene, Shape, Text, disc, line
 from tronco_nb._utils.errors import joined
 
 MAX_ROWS = 200
 
 _ROW, _HEAD, _AXIS, _GAP = 17, 32, 38, 10
-_WIDTH, _NAME_WIDTH, _HEADING_WIDTH, _LEAST_TRACK = 640, 100, 84, 110
-_KEY_WIDTH = 250
+_WIDTH, _NAME_WIDTH, _HEADING_WIDTH, _KEY_WIDTH = 640, 100, 84, 250
+_TRACKS = (110, 80)
+"""The width that the intervals should have, and the least that they can do with."""
+_INTERVALS = "Lines are 95% intervals, without adjustment."
 _COLORS = {DIFFERENT: ACCENT, CONFOUNDED: ORANGE, CHANCE: FAINT}
 _TICKS = (10, 100, 1000, 10_000, 3, 2)
 """With their inverses, in the order in which they get room on the axis."""
@@ -78,9 +80,9 @@ def _height(event: EventDifference) -> tuple[int, float]:
 
 def _note(found: GroupDifferences) -> str:
     """Return the one line below the picture."""
-    if found.allowed_for and not found.doubt:
-        return "Lines are 95% intervals, before any adjustment."
-    return found.doubt or "Lines are 95% intervals."
+    if len(found.groups) > 2:
+        return "Each row sets one group against all the others."
+    return _INTERVALS
 
 
 def _notes(found: GroupDifferences, groups: Sequence[str]) -> list[str]:
@@ -91,8 +93,8 @@ def _notes(found: GroupDifferences, groups: Sequence[str]) -> list[str]:
     sentences = [
         f"The groups are {joined(sizes)}.",
         "A percentage is of the samples that were measured for the event.",
-        f"A dot is the odds of the event in {own} over its odds in {others}, without adjustment, "
-        "and its line is a 95% interval.",
+        f"A dot is the odds of the event in {own} over its odds in {others}.",
+        _INTERVALS,
         group_wording.method(found),
     ]
     if found.with_verdict(CONFOUNDED):
@@ -101,12 +103,11 @@ def _notes(found: GroupDifferences, groups: Sequence[str]) -> list[str]:
 
 
 def _estimate(left: float, middle: float, right: float, y: float, verdict: str) -> list[Shape]:
-    """Return an interval with its dot, which is filled only for a real difference."""
+    """Return an interval with its dot, which is hollow if confounded and small if chance."""
     color = _COLORS[verdict]
     dot = disc(middle, y, 2.4 if verdict == CHANCE else 3.8, color)
-    if verdict == CONFOUNDED:
-        dot = Box(dot.rect, dot.radius, PAPER, color)
-    return [line((left, y), (right, y), color, 1.5), dot]
+    hole = [disc(middle, y, 2.3, PAPER)] if verdict == CONFOUNDED else []
+    return [line((left, y), (right, y), color, 1.5), dot, *hole]
 
 
 def _layouts(found: GroupDifferences, events: Sequence[EventDifference]) -> list[list[_Column]]:
@@ -139,6 +140,7 @@ def _layouts(found: GroupDifferences, events: Sequence[EventDifference]) -> list
     return [
         [*each_group(_HEADING_WIDTH), named, q],
         [named, *sides, q],
+        [named, *sides],
         [standing_out(48), *sides],
     ]
 
@@ -160,8 +162,9 @@ def _body(
     names_end = max(text.width - text.x for e in events for text in _name(e, with_kind, 0, 0))
     left, layouts = names_end + _GAP, _layouts(found, events)
     spare = [width - left - sum(column.width for column in columns) for columns in layouts]
-    choice = next((n for n, track in enumerate(spare) if track >= _LEAST_TRACK), -1)
-    right = left + max(spare[choice], _LEAST_TRACK * 0.7)
+    fitting = (n for least in _TRACKS for n, track in enumerate(spare) if track >= least)
+    choice = next(fitting, -1)
+    right = left + max(spare[choice], _TRACKS[-1])
     ends = [math.log(end) for e in events for end in e.odds_ratio[1:] if not math.isnan(end)]
     lowest, highest = min([*ends, -0.7]) - 0.1, max([*ends, 0.7]) + 0.1
 

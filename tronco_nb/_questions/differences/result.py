@@ -71,10 +71,9 @@ class Differences(Result, saved_as="Differences"):
         return Picture(forest(self._found, names, heading, self._summary(), limit))
 
     def _group_names(self) -> list[str]:
-        """Return the groups as a sentence names them. A bare 0 or Yes would say nothing."""
-        bare = {"true", "false", "yes", "no"}
+        """Return the groups as a sentence names them."""
         groups = self._found.groups
-        if all(name[:1].isalpha() and name.lower() not in bare for name in groups):
+        if group_wording.speak_for_themselves(groups):
             return list(groups)
         return [f"{self._by} {name}" for name in groups]
 
