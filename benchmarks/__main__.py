@@ -11,6 +11,7 @@ from benchmarks import inference, report
 from benchmarks.accuracy import accuracy
 from benchmarks.browser import browser_times
 from benchmarks.calibration import calibration
+from benchmarks.differences import differences
 from benchmarks.findings import findings
 from benchmarks.hazards import hazards
 from benchmarks.interactions import interactions
@@ -48,6 +49,7 @@ PARTS = {
     "interactions": interactions,
     "survival": survival,
     "findings": findings,
+    "differences": differences,
     "calibration": calibration,
     "accuracy": accuracy,
 }
