@@ -6,6 +6,7 @@ from scipy import stats
 from tests.support.sequenced_tumours import DESIGNS, sequenced_tumours
 from tronco_nb._stats.clock import clock_directions
 from tronco_nb._stats.precedence import (
+    Doubts,
     WinCounts,
     Wins,
     decide,
@@ -72,6 +73,14 @@ def test_without_comparisons_the_clock_is_frequency():
     directions = clock_directions(wins.counts(), frequencies, np.ones((4, 4), dtype=bool))
     assert np.array_equal(directions, frequencies[:, None] > frequencies)
     assert np.isnan(rank_events(wins).scores).all()
+
+
+@pytest.mark.parametrize(("compared", "turned"), [(1300, False), (13, True)])
+def test_seven_to_six_turns_no_arrow_in_a_large_cohort(compared, turned):
+    doubts = Doubts(np.full(2, 0.05), np.zeros(2, bool), np.zeros(2, bool))
+    counts = WinCounts(np.array([[0, 6], [7, 0]]), compared * (1 - np.eye(2, dtype=int)), doubts)
+    directions = clock_directions(counts, np.array([1600, 1300]), np.ones((2, 2), dtype=bool))
+    assert directions.tolist() == [[False, not turned], [turned, False]]
 
 
 @pytest.mark.parametrize("seed", range(20))

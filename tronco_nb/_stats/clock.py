@@ -3,7 +3,7 @@
 import numpy as np
 
 from tronco_nb._stats.logistic import sigmoid
-from tronco_nb._stats.precedence import WinCounts, decide
+from tronco_nb._stats.precedence import ONE_SIDED_LEAD, WinCounts, decide
 from tronco_nb._stats.ranking import bradley_terry
 from tronco_nb._utils.arrays import Counts, Floats, Index, Matrix
 
@@ -30,6 +30,10 @@ def clock_directions(counts: WinCounts, frequencies: Counts, linked: Matrix) -> 
     if counts.doubts is not None:
         # A node that reads low loses some comparisons for that alone.
         first[counts.doubts.reads_low & ~before] /= 2
+        # Stray errors give counts such as 7 to 6 in a thousand patients, which are a draw.
+        total = first + first.T
+        slight = np.minimum(ONE_SIDED_LEAD * counts.compared, np.sqrt(total))
+        first = np.where(np.abs(first - first.T) < slight, total / 2, first)
     prior = FREQUENCY_WEIGHT * np.log(frequencies + 0.5)
     scores = bradley_terry(first, prior).round(7)  # so that rounding error breaks no tie
     votes = first + RANKING_WEIGHT * sigmoid(scores[:, None] - scores)
