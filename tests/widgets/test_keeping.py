@@ -83,7 +83,9 @@ def test_a_download_is_what_is_on_screen():
     name, svg = download(bench, "Picture (SVG)")
     assert name == "capri_graph.svg"
     assert sorted(t for t in texts(svg) if t.startswith("n = ")) == sorted(user.edges().values())
-    assert states(" ".join(texts(svg)), "smoker", 1, "all", "CAPRI", "aic")
+    assert states(
+        ElementTree.fromstring(svg).findtext("{*}title"), "smoker", 1, "all", "CAPRI", "aic"
+    )
     assert f'# figure.save("{name}", width="120mm", legend=False)' in bench.code
 
     figure = variables_of(bench.code, COHORT)["figure"]._with_source(bench._source_line())
