@@ -22,7 +22,7 @@ def test_a_click_explains_a_gene_or_a_line(lab):
     page = lab.run("map.ipynb", [CELL], theme="Dark", height=1300)
     live = page.locator(".tn-map")
     words, image = live.get_by_role("status"), live.locator("img")
-    expect(page.locator(".tn-findings li").first).to_contain_text("q = ")
+    expect(page.locator(".tn-findings li").first).to_contain_text("KRAS")
     expect(page.locator(".tronco-still")).to_be_hidden()
     expect(words).to_contain_text("Click a gene")
 

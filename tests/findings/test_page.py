@@ -12,6 +12,7 @@ import tronco_nb as tn
 from tests.support.builders import refused, texts_of
 from tests.support.study_data import load
 from tests.support.whole_cohorts import PLANTED, FileDesign, effects_named, whole_cohort
+from tronco_nb._findings.sentences import pieces
 from tronco_nb._render.numbers import percent
 
 
@@ -188,3 +189,11 @@ def test_what_is_known_of_aml():
     assert lines["DNMT3A", "NPM1"][2:4] == ("together", True)
     assert lines["NPM1", "RUNX1"][2:4] == ("exclusive", False)
     assert "357 of 1,540" in drawn.genes[0].explanation
+
+
+def test_a_sentence_is_shown_whole_with_its_numbers_set_apart(found):
+    for text in found.table["text"]:
+        parts = pieces(text)
+        assert "".join(words for words, _ in parts).replace("\u00a0", " ") == text
+        assert parts[0][1]
+        assert not any("%" in words or "=" in words for words, is_claim in parts if is_claim)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import starmap
 from typing import Any, Self
 
 import pandas as pd
@@ -123,7 +124,12 @@ class Findings(Result, saved_as="Findings"):
         return lines(f"{self._title()} ({self._summary()})", *found, *self._remarks())
 
     def _sentences_html(self) -> str:
-        items = "".join(f"<li>{escape_html(finding.text)}</li>" for finding in self._findings)
+        def marked(words: str, is_claim: bool) -> str:
+            text = escape_html(words)
+            return f'<span style="font-weight:600">{text}</span>' if is_claim else text
+
+        found = ("".join(starmap(marked, sentences.pieces(each.text))) for each in self._findings)
+        items = "".join(f"<li>{html}</li>" for html in found)
         remarks = escape_html(" ".join(self._remarks()))
         return (items and f"<ul>{items}</ul>") + (remarks and f"<p>{remarks}</p>")
 

@@ -1,6 +1,7 @@
 """The page in words: its findings, and what a gene or a line of the map stands for."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ NAMED, PARTNERS = 3, 2
 """The most events in a sentence on groups or survival, and the most partners in one on pairs."""
 RARE_SHARE, RARE_ODDS = 0.1, 0.2
 
+_NUMBERS = re.compile(r"(: (?:it |for example).*| \([^()]*q [=<] [^()]*\)[.,]?)")
 _VERBS = {"mutation": "mutated", "alteration": "altered", "": "found"}
 _CARRIERS = {
     "mutation": "{}-mutant tumours",
@@ -46,6 +48,16 @@ def findings(answers: Answers) -> list[Finding]:
     turns = [(turn, each.q_value, each) for kind in kinds for turn, each in enumerate(kind)]
     chosen = sorted(turns, key=lambda entry: entry[:2])[:MAX_FINDINGS]
     return sorted((each for *_, each in chosen), key=lambda each: each.q_value)
+
+
+def pieces(text: str) -> list[tuple[str, bool]]:
+    """Return a finding's words in turn, each with whether it is the claim and not its numbers."""
+    parts = _NUMBERS.split(text)
+    return [
+        (re.sub("q ([=<]) ", "q\u00a0\\1\u00a0", part), number % 2 == 0)
+        for number, part in enumerate(parts)
+        if part
+    ]
 
 
 def remarks(answers: Answers) -> list[str]:

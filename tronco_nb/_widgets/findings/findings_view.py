@@ -1,6 +1,9 @@
 """What findings show as in a notebook."""
 
+from itertools import starmap
+
 from tronco_nb._findings.result import Findings
+from tronco_nb._findings.sentences import pieces
 from tronco_nb._render.numbers import counted
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.app import App
@@ -10,7 +13,11 @@ from tronco_nb._widgets.findings.live_map import LiveMap
 
 def sentences_of(findings: Findings) -> ui.Element:
     """Return the findings as a list, and below it what was not found or could not be asked."""
-    items = [ui.element("li", text) for text in findings.table["text"]]
+
+    def marked(words: str, is_claim: bool) -> ui.Element:
+        return ui.element("span", words, css="claim" if is_claim else "muted")
+
+    items = [ui.element("li", starmap(marked, pieces(text))) for text in findings.table["text"]]
     remarks = " ".join(findings._remarks())
     return ui.element(
         "div", items and ui.element("ul", items), remarks and ui.muted(remarks), css="findings"
