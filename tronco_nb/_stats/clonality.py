@@ -21,6 +21,8 @@ _INSIDE = _SMALLER & (~SUBCLONAL[:, None] | (CELLS[:, None] + CELLS >= 0.95))
 """The same, and too many to be a sibling: two clones that fit side by side have no order."""
 _BIAS = 0.7
 """A fraction may read this much of its true value, as an insertion's does."""
+_SHORTFALL = 0.75
+"""The usual cancer-cell fraction of an event that reads low, taken as standing for all cells."""
 _PAIRS_AT_ONCE = 4096
 
 
@@ -51,14 +53,15 @@ def compare_calls(
 
     inside, smaller = np.zeros((2, len(a), 2))
     given = of_cells[a]
+    levels = ccf > 0.9, (ccf > 0.55) & (ccf <= 0.9), ccf <= 0.55
+    reads_low = falls_short(*np.array([np.bincount(events, level, shape[1]) for level in levels]))
+    generous = np.where(reads_low[events], ccf / _SHORTFALL, ccf)
     for side, (first, second) in enumerate([(a[given], b[given]), (b[given], a[given])]):
         depths = np.array([reads.depths[first], reads.depths[second]])
-        smaller[given, side] = _is_clearly_fewer(ccf[first], ccf[second], depths)
+        smaller[given, side] = _is_clearly_fewer(ccf[first], generous[second], depths)
         inside[given, side] = smaller[given, side] * (ccf[first] + ccf[second] >= 1)
     subclonal = np.array([np.full(len(ccf), 0.5), ccf < 0.7])
     imbalanced = np.full(subclonal.shape, np.nan)
-    levels = ccf > 0.9, (ccf > 0.55) & (ccf <= 0.9), ccf <= 0.55
-    reads_low = falls_short(*np.array([np.bincount(events, level, shape[1]) for level in levels]))
     if mixture is not None:
         own, place = reads.take(~of_cells), np.cumsum(~of_cells) - 1
         states = mixture.states_of(own)

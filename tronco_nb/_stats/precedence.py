@@ -23,8 +23,6 @@ LEAD_FROM_READS = 0.1
 """The same where copy number has been allowed for."""
 ONE_SIDED_LEAD, ONE_SIDED = 0.02, 6
 """There a far smaller lead will do if the winner is first this many times as often."""
-LEAD_OVER_LOW_READS = 0.25
-"""A loser that reads low needs both: this lead, and so one-sided a count."""
 
 
 class Doubts(NamedTuple):
@@ -175,9 +173,9 @@ def decide(counts: WinCounts) -> Decisions:
         return Decisions(significant & (lead >= MIN_LEAD * compared), p_values, significant)
     significant = p_values <= np.minimum.outer(doubts.p_cutoffs, doubts.p_cutoffs)
     one_sided = first >= ONE_SIDED * first.T
-    clear = (lead >= LEAD_FROM_READS * compared) & ~doubts.reads_high[:, None]
-    clear |= (lead >= ONE_SIDED_LEAD * compared) & one_sided
-    clear &= ~doubts.reads_low | ((lead >= LEAD_OVER_LOW_READS * compared) & one_sided)
+    favoured = doubts.reads_high[:, None] | doubts.reads_low
+    clear = (lead >= LEAD_FROM_READS * compared) & (one_sided | ~favoured)
+    clear |= (lead >= ONE_SIDED_LEAD * compared) & one_sided & ~doubts.reads_low
     return Decisions(significant & clear, p_values, significant)
 
 
