@@ -151,13 +151,15 @@ def _pairs(answers: Answers, verdict: str) -> list[Finding]:
         ]
         if not rows:
             break
-        # The sentence is about whichever of the clearest pair is in the next pair of its sort.
-        alike = [row for row in rows if _is_rare(row) == _is_rare(rows[0])]
+        # The subject is whichever of the clearest pair is in another, best of like strength.
+        alike = sorted(rows, key=lambda row: _is_rare(row) != _is_rare(rows[0]))
         ends = rows[0].target, rows[0].source
         lead = next(
             (e for row in alike[1:] for e in ends if e in (row.source, row.target)), ends[0]
         )
         own = [row for row in alike if lead in (row.source, row.target)][:PARTNERS]
+        if _is_rare(own[0]) and not _is_rare(own[-1]):
+            own = own[:1]  # a weaker partner would water the claim down
         events = (lead, *(_partner(row, lead) for row in own))
         found.append(Finding("pairs", events, _partners(answers, lead, own), own[0].q_value))
         named.update(events)
