@@ -18,6 +18,7 @@ from benchmarks.interactions import interactions
 from benchmarks.lessons import lessons
 from benchmarks.readers import reader_times
 from benchmarks.real_data import real_data
+from benchmarks.regions import regions
 from benchmarks.survival import survival
 from benchmarks.timing import timing
 from tests.support import study_data
@@ -46,6 +47,7 @@ PARTS = {
     "hazards": hazards,
     "real": real_data,
     "timing": timing,
+    "regions": regions,
     "interactions": interactions,
     "survival": survival,
     "findings": findings,

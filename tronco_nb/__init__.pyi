@@ -6,6 +6,8 @@ from ._analysis.prediction.orders import likely_orders, next_events
 from ._analysis.validation.other_cohort import validate
 from ._analysis.validation.result import Validation
 from ._clones.clonal_tree import ClonalTree, clonal_tree
+from ._clones.patients.clonal_trees import clonal_trees
+from ._clones.patients.result import ClonalTrees
 from ._cohort.cohort import Cohort
 from ._cohort.hypotheses.generators import gene_hypotheses, group_hypotheses
 from ._cohort.hypotheses.hypothesis import Hypothesis
@@ -53,6 +55,7 @@ __version__: str
 __all__ = [
     "CautionWarning",
     "ClonalTree",
+    "ClonalTrees",
     "Cohort",
     "CohortView",
     "Comparison",
@@ -80,6 +83,7 @@ __all__ = [
     "cbn",
     "chow_liu",
     "clonal_tree",
+    "clonal_trees",
     "compare",
     "cross_validate",
     "datasets",

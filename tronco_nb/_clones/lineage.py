@@ -39,10 +39,13 @@ class Lineage(NamedTuple):
     """Between heads: neither nested nor apart, by more than errors explain. No tree holds both."""
 
 
-def lineage(matrix: Matrix, mutations: Index, settings: Mapping[str, Any]) -> Lineage:
+def lineage(
+    matrix: Matrix, mutations: Index, settings: Mapping[str, Any], *, takes_sides: bool = False
+) -> Lineage:
     """Return the tree of a samples × signatures matrix.
 
-    Each column stands for so many `mutations`. Ties go to the earlier column.
+    Each column stands for so many `mutations`. Ties go to the earlier column. With `takes_sides`,
+    a conflict between signatures of few mutations costs only one of them.
     """
     samples, size = matrix.shape
     rates = tuple(settings.get(name, 0) for name in RATES)
@@ -62,6 +65,11 @@ def lineage(matrix: Matrix, mutations: Index, settings: Mapping[str, Any]) -> Li
         if not against.any():
             break
         kept &= against < against.max()  # equally doubtful rivals all go: nothing picks one
+    if takes_sides:
+        level = np.equal.outer(support, support) & np.equal.outer(counts, counts)
+        deadlocked = (crossed & level).any(axis=1) & (support >= settings["min_support"])
+        for each in np.lexsort((crossed @ support, -counts, -support)):
+            kept[each] |= not (trunk[each] or deadlocked[each] or (crossed[each] & kept).any())
 
     clone, parent = np.full((2, size + 1), ABSENT, dtype=np.intp)
     clone[heads] = np.where(trunk, TRUNK, np.where(kept, heads, CONFLICT))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tronco_nb._clones.cell_fractions import cell_fractions, fraction_tree
 from tronco_nb._clones.lineage import (
     ABSENT,
     CONFLICT,
@@ -15,6 +16,7 @@ from tronco_nb._clones.lineage import (
     lineage,
 )
 from tronco_nb._clones.tree import Clone, Columns, Conflict, Order, Tree, ancestors, tree_settings
+from tronco_nb._clones.twins import split_twins
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.measured_samples import fully_measured
 from tronco_nb._inference.error_rates import RATES
@@ -27,20 +29,33 @@ from tronco_nb._stats.identical import identical_groups
 from tronco_nb._utils.arrays import Floats, Index, Matrix
 from tronco_nb._utils.context import FitContext
 from tronco_nb._utils.errors import TroncoError
-from tronco_nb._utils.notes import NoteKind, warn
+from tronco_nb._utils.notes import NoteKind, caution, warn
 from tronco_nb._utils.options import check_int
 
 MAX_SIGNATURES = 500
+MAX_DRIVERS = 40
+"""So few mutations are taken for drivers alone, with no passengers to settle a conflict."""
+_SIDE_TAKEN = caution(
+    "Some mutations conflict, and too few others back either side. The side with more "
+    "mutations, or else in more regions, was kept, but the other may be the true one."
+)
 
 
 def region_tree(table: EventTable, settings: dict[str, Any], context: FitContext) -> Tree:
-    """Return the tree of a patient's regions. The method in `settings` may still be "auto"."""
-    settings = settings | {"method": "signatures"}
+    """Return the tree of a patient's regions.
+
+    The method "auto" uses their cancer-cell fractions if they have any, and then keeps its name.
+    """
     if table.measured is not None:
         # An event that no sample has is no part of the tree, so its gaps cost no sample.
         table = fully_measured(table.take_events(np.flatnonzero(table.counts).tolist()))
     if len(table.matrix) < 2:
         raise TroncoError("A clonal tree needs several regions or cells, but the cohort has one.")
+    if not table.of_cells:
+        table = split_twins(table)
+    if settings["method"] == "auto" and (fractions := cell_fractions(table)) is not None:
+        return fraction_tree(table, fractions, settings, context)
+    settings = settings | {"method": "signatures"}
     columns = table.in_standard_order(np.flatnonzero(table.counts).tolist())
     groups = identical_groups(table.matrix[:, columns])
     members = [[columns[place] for place in group] for group in groups]
@@ -66,8 +81,13 @@ def region_tree(table: EventTable, settings: dict[str, Any], context: FitContext
             f"{guess}. That is a rough guess: give the rates if you know them.",
             NoteKind.CAUTION,
         )
-    direct, above = _confidence(matrix, mutations, found, settings, context)
-    return _tree(table, settings, members, found, direct, above)
+    are_drivers = len(columns) <= MAX_DRIVERS and not settings.keys() & RATES
+    sided = lineage(matrix, mutations, settings, takes_sides=are_drivers)
+    takes_sides = _lost(sided, mutations) < _lost(found, mutations)
+    found = sided if takes_sides else found
+    direct, above = _confidence(matrix, mutations, found, settings, context, takes_sides)
+    tree = _tree(table, settings, members, found, direct, above)
+    return tree._replace(notes=[_SIDE_TAKEN] if takes_sides else [])
 
 
 def _lost(found: Lineage, mutations: Index) -> float:
@@ -82,6 +102,7 @@ def _confidence(
     found: Lineage,
     settings: Mapping[str, Any],
     context: FitContext,
+    takes_sides: bool,
 ) -> tuple[Floats, Floats]:
     """Return how often each clone is directly below its parent, and anywhere below each other.
 
@@ -90,16 +111,13 @@ def _confidence(
     rng, kept = context.rng, np.zeros(len(mutations))
     above = np.zeros((len(mutations) + 1, len(mutations)))
     ordered = matrix[np.repeat(*distinct_rows(matrix))]
-    for done in range(settings["replicates"]):
+    for done in range(settings["replicates"] if (found.clone >= 0).any() else 0):
         context.advance(done, settings["replicates"])
         if settings["resample"] == "samples":
-            again = lineage(
-                ordered[rng.integers(len(matrix), size=len(matrix))], mutations, settings
-            )
+            drawn = ordered[rng.integers(len(matrix), size=len(matrix))], mutations
         else:
-            again = lineage(
-                matrix, rng.multinomial(mutations.sum(), mutations / mutations.sum()), settings
-            )
+            drawn = matrix, rng.multinomial(mutations.sum(), mutations / mutations.sum())
+        again = lineage(*drawn, settings, takes_sides=takes_sides)
         parents = np.where(found.parent >= 0, again.clone[np.maximum(found.parent, 0)], TRUNK)
         kept += (again.clone >= 0) & (again.parent == parents)
         above[TRUNK] += again.clone >= 0

@@ -20,7 +20,7 @@ from tronco_nb._timing.estimates import Estimates, decode_estimates, encode_esti
 from tronco_nb._utils.arrays import Counts, Index, Matrix
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.notes import Note, NoteKind, warn
-from tronco_nb._utils.options import check_choice
+from tronco_nb._utils.options import check_choice, check_flag
 
 MAX_EVENTS = 1_000
 BASES = ("fractions", "trees")
@@ -33,6 +33,8 @@ class PatientTree(NamedTuple):
     events: set[Event]
     ancestry: set[tuple[Event, Event]]
     """Each event with each of its descendants, at any depth."""
+    trunk: set[Event]
+    """The events of the first clone, from which all the others descend."""
 
 
 def label_of(event: Event) -> str:
@@ -55,6 +57,10 @@ class ObservedOrders:
     notes: tuple[Note, ...] = ()
     estimates: Estimates | None = None
     """None for trees, and for fractions that an earlier release compared."""
+    trunk: Matrix | None = None
+    """Like `present`. None for fractions, and for trees that an earlier release compared."""
+    shows_steps: bool = False
+    """Whether its picture is the steps that recur, unless the timeline is asked for."""
 
     @cached_property
     def labels(self) -> list[str]:
@@ -124,15 +130,18 @@ def from_trees(trees: Mapping[str, PatientTree], title: str) -> ObservedOrders:
         raise TroncoError("A timing needs at least two events, and these trees have fewer.")
     patients, number = sorted(trees), {event: n for n, event in enumerate(events)}
     present = np.zeros((len(patients), len(events)), dtype=bool)
-    ancestry = []
+    trunk, ancestry = np.zeros_like(present), []
     for row, patient in enumerate(patients):
         tree = trees[patient]
         present[row, [number[event] for event in tree.events if event in number]] = True
+        trunk[row, [number[event] for event in tree.trunk if event in number]] = True
         ancestry += [
             (row, number[a], number[b]) for a, b in tree.ancestry if {a, b} <= number.keys()
         ]
     wins = wins_from_ancestry(present, np.array(ancestry, dtype=np.intp))
-    return ObservedOrders(title, "trees", tuple(patients), tuple(events), present, wins)
+    return ObservedOrders(
+        title, "trees", tuple(patients), tuple(events), present, wins, trunk=trunk
+    )
 
 
 def encode_orders(orders: ObservedOrders) -> Saved:
@@ -141,7 +150,9 @@ def encode_orders(orders: ObservedOrders) -> Saved:
         "basis": orders.basis,
         "patients": orders.patients,
         "events": orders.events,
-        "carriers": [np.flatnonzero(column).tolist() for column in orders.present.T],
+        "carriers": _rows_of(orders.present),
+        "trunk": None if orders.trunk is None else _rows_of(orders.trunk),
+        "shows_steps": orders.shows_steps,
         "comparisons": encode_wins(orders.wins),
         "estimates": orders.estimates and encode_estimates(orders.estimates),
         **encode_notes(orders.notes),
@@ -153,13 +164,27 @@ def decode_orders(saved: Saved) -> ObservedOrders:
     events = tuple((gene, kind) for gene, kind in map(texts_of, saved["events"]))
     if len(events) != len(saved["carriers"]) or not 2 <= len(events) <= MAX_EVENTS:
         raise ValueError("the events do not fit their carriers")
-    present = np.zeros((len(patients), len(events)), dtype=bool)
-    for column, rows in enumerate(saved["carriers"]):
-        present[rows, column] = True
+    present = _matrix_of(saved["carriers"], len(patients))
+    trunk = None if saved.get("trunk") is None else _matrix_of(saved["trunk"], len(patients))
+    if trunk is not None and (trunk.shape != present.shape or (trunk & ~present).any()):
+        raise ValueError("the trunks do not fit the carriers")
     wins, basis = (
         decode_wins(saved["comparisons"], present),
         check_choice("basis", saved["basis"], BASES),
     )
     estimates = saved.get("estimates") and decode_estimates(saved["estimates"], len(events))
-    notes = decode_notes(saved)
-    return ObservedOrders(title, basis, patients, events, present, wins, notes, estimates)
+    notes, steps = decode_notes(saved), check_flag("shows_steps", saved.get("shows_steps", False))
+    return ObservedOrders(
+        title, basis, patients, events, present, wins, notes, estimates, trunk, steps
+    )
+
+
+def _rows_of(matrix: Matrix) -> list[list[int]]:
+    return [np.flatnonzero(column).tolist() for column in matrix.T]
+
+
+def _matrix_of(columns: list[list[int]], height: int) -> Matrix:
+    matrix = np.zeros((height, len(columns)), dtype=bool)
+    for column, rows in enumerate(columns):
+        matrix[rows, column] = True
+    return matrix

@@ -1,7 +1,7 @@
 """The result of `timing`."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Literal, Self
 
 import pandas as pd
 
@@ -19,13 +19,15 @@ from tronco_nb._timing.observed_orders import (
     encode_orders,
 )
 from tronco_nb._timing.order_validation import OrderValidation
+from tronco_nb._timing.recurring_steps import draw_steps, step_table, steps_headline
 from tronco_nb._timing.timeline import timeline
+from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.notes import Note
-from tronco_nb._utils.options import check_int, check_text
+from tronco_nb._utils.options import check_choice, check_int, check_text
 
 
 class Timing(Result, saved_as="Timing"):
-    """What `timing` returns. In a notebook it shows as a timeline."""
+    """What `timing` returns. In a notebook it shows as its `plot`."""
 
     __slots__ = ("_orders",)
 
@@ -50,6 +52,16 @@ class Timing(Result, saved_as="Timing"):
         return timing_tables.pair_table(self._orders)
 
     @property
+    def steps(self) -> pd.DataFrame:
+        """A row per step that recurs, the commonest first.
+
+        A step is a ``source`` that came before a ``target``, directly or not. ``patients`` is the
+        number who took it, at least two, and ``reversed`` the number with the opposite order.
+        ``decided`` is as in `pairs`.
+        """
+        return step_table(self._orders)
+
+    @property
     def ranking(self) -> pd.DataFrame:
         """A row per event that can be compared with another, from early to late.
 
@@ -63,6 +75,9 @@ class Timing(Result, saved_as="Timing"):
         ``group``
             Usually 1. Events that no chain of comparisons joins are in different groups, whose
             scores do not compare.
+        ``in_trunk``
+            Only from trees: the patients in whom it is in the trunk, the clone from which all the
+            others descend.
         ``subclonal``, ``subclonal_low``, ``subclonal_high``
             Only from fractions: the share of its mutations that are in under 70% of the cancer
             cells, and a 95% interval.
@@ -72,14 +87,27 @@ class Timing(Result, saved_as="Timing"):
         """
         return timing_tables.ranking_table(self._orders)
 
-    def plot(self, *, max_events: int = 40, title: str | None = None) -> Picture:
-        """Draw the ranking as a timeline, with each event's interval.
+    def plot(
+        self,
+        *,
+        kind: Literal["timeline", "steps"] | None = None,
+        max_events: int = 40,
+        title: str | None = None,
+    ) -> Picture:
+        """Draw the ranking as a timeline, with each event's interval, or the `steps` that recur.
 
-        Past `max_events`, the rarest are left out.
+        The steps, which need trees, are the default for a timing of `clonal_trees`. Past
+        `max_events`, the rarest are left out.
         """
         heading = self._title() if title is None else check_text("title", title)
         limit = check_int("max_events", max_events, 1, MAX_EVENTS)
-        return Picture(timeline(self._orders, heading, limit))
+        if kind is None:
+            kind = "steps" if self._orders.shows_steps else "timeline"
+        if check_choice("kind", kind, ["timeline", "steps"]) == "timeline":
+            return Picture(timeline(self._orders, heading, limit))
+        if self._orders.basis != "trees":
+            raise TroncoError("Steps are drawn from patients' trees, and this timing has none.")
+        return Picture(draw_steps(self._orders, heading, limit))
 
     def _title(self) -> str:
         return self._orders.title or "Order within tumours"
@@ -93,6 +121,7 @@ class Timing(Result, saved_as="Timing"):
     def _text(self) -> str:
         return lines(
             f"{self._title()}: {wording.summary(self._orders)}",
+            steps_headline(self._orders) if self._orders.shows_steps else "",
             wording.headline(self._orders),
             table_text(self.ranking.filter(regex="^(?!.+_(low|high))").round(2), index=True),
         )
@@ -102,8 +131,11 @@ class Timing(Result, saved_as="Timing"):
 
     def _report(self) -> Report:
         orders = self._orders
-        sections = {
-            "Timeline": self.plot()._repr_html_(),
+        sections = {}
+        if orders.shows_steps:
+            sections["Steps"] = self.plot()._repr_html_() + html_table(self.steps)
+        sections |= {
+            "Timeline": self.plot(kind="timeline")._repr_html_(),
             "Ranking": html_table(self.ranking.reset_index()),
             "Pairs": html_table(self.pairs),
             "Settings": settings_table({"source": orders.basis}),

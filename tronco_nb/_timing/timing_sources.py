@@ -1,14 +1,17 @@
 """`timing`, and the three sources that it takes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, product
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tronco_nb._clones.patients.result import ClonalTrees
 from tronco_nb._clones.tree_result import ClonalTree
+from tronco_nb._clones.twins import comparable_events
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.patients import repeated_patients
@@ -48,8 +51,9 @@ def timing(
     ----------
     source
         A cohort with ``fractions``, in which the mutation in clearly more cells came first; a
-        table of patients' mutation trees, as a DataFrame or a file; or several `ClonalTree`, one
-        per patient, in a list or by name.
+        table of patients' mutation trees, as a DataFrame or a file; or the result of
+        `clonal_trees`, or several `ClonalTree` in a list or by name. Trees of single cells are
+        compared by gene.
     columns
         The headings of a table, where they are not the usual ones. It has a row per mutation, with
         its ``"patient"``, its ``"gene"``, its ``"node"`` and that node's ``"parent"``, which is 0
@@ -84,6 +88,10 @@ def timing(
             orders = from_trees(read_trees(source, columns or {}, sheet), str(title))
         elif isinstance(source, Cohort):
             orders = _from_fractions(table_of(source), purity)
+        elif isinstance(source, ClonalTrees):
+            orders = replace(from_trees(_patient_trees(source), source._title), shows_steps=True)
+            for note in source._limits():
+                warn(note)
         else:
             orders = from_trees(_patient_trees(source), "")
     return Timing(replace(orders, notes=tuple(notes)))
@@ -137,14 +145,15 @@ def _patient_trees(source: Any) -> dict[str, PatientTree]:
 
 def _patient_tree(tree: ClonalTree) -> PatientTree:
     """Return the orders in a clonal tree. Mutations that conflict with it take no part."""
-    table, clones = table_of(tree.cohort), tree.clones
-    carried: dict[str, set[Event]] = {}
-    ancestry = set()
-    for name, parent, labels in zip(
-        clones.index, clones["parent"], clones["mutations"], strict=True
-    ):
-        own = {table.events[table.by_label[label]] for label in labels}
-        inherited = carried.get(parent, set())
-        ancestry |= {(a, b) for a in inherited for b in own}
-        carried[name] = inherited | own
-    return PatientTree({event for events in carried.values() for event in events}, ancestry)
+    found = tree._tree
+    names = comparable_events(found.table)
+
+    def events(columns: Iterable[int]) -> set[Event]:
+        return {names[column] for column in columns}
+
+    steps = (product(events(order.earlier), events(order.later)) for order in found.orders)
+    return PatientTree(
+        events(column for clone in found.clones for column in clone.mutations),
+        {(a, b) for a, b in chain.from_iterable(steps) if a != b},
+        events(found.clones[0].mutations),
+    )

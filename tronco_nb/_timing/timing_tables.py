@@ -39,6 +39,8 @@ def ranking_table(orders: ObservedOrders) -> pd.DataFrame:
         "ordered_in": orders.ordered_in,
         "group": groups + 1,
     }
+    if orders.trunk is not None:
+        columns["in_trunk"] = orders.trunk.sum(axis=0)
     if orders.estimates is not None:
         shares = {"subclonal": orders.estimates.subclonal, "imbalance": orders.estimates.imbalanced}
         for name, own in shares.items():

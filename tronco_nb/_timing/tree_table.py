@@ -155,11 +155,14 @@ def _events(cell: str) -> set[Event]:
 
 
 def _tree(clones: Mapping[str, _Clone], where: str) -> PatientTree:
-    ancestry = set()
+    ancestry, firsts = set(), []
     for node, clone in clones.items():
-        for ancestor in _ancestors(node, clones, where):
-            ancestry |= {(a, b) for a in clones[ancestor].events for b in clone.events if a != b}
-    return PatientTree({event for clone in clones.values() for event in clone.events}, ancestry)
+        inherited = {e for above in _ancestors(node, clones, where) for e in clones[above].events}
+        ancestry |= {(a, b) for a in inherited for b in clone.events if a != b}
+        if clone.events and not inherited:
+            firsts.append(clone.events)
+    events = {event for clone in clones.values() for event in clone.events}
+    return PatientTree(events, ancestry, firsts[0] if len(firsts) == 1 else set())
 
 
 def _ancestors(node: str, clones: Mapping[str, _Clone], where: str) -> list[str]:
@@ -190,5 +193,7 @@ def _ancestors(node: str, clones: Mapping[str, _Clone], where: str) -> list[str]
 def _consensus(trees: list[PatientTree]) -> PatientTree:
     strict = [{(a, b) for a, b in tree.ancestry if (b, a) not in tree.ancestry} for tree in trees]
     return PatientTree(
-        {event for tree in trees for event in tree.events}, set.intersection(*strict)
+        {event for tree in trees for event in tree.events},
+        set.intersection(*strict),
+        set.intersection(*(tree.trunk for tree in trees)),
     )

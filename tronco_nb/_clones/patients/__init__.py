@@ -1,0 +1,1 @@
+"""A tree of clones for each patient of a cohort."""
