@@ -21,9 +21,13 @@ _ROW, _HEAD, _BAR, _NAME, _ARROW, _GAP = 18, 24, 130, 110, 30, 44
 
 
 def recurring(orders: ObservedOrders) -> tuple[Index, Index]:
-    """Return the source and the target of each step, the commonest first."""
+    """Return the source and the target of each step, the commonest first.
+
+    Of two opposite steps it gives the commoner.
+    """
     first = orders.counts.first
-    a, b = np.nonzero(first >= MIN_PATIENTS)
+    leads = (first > first.T) | np.triu(first == first.T)
+    a, b = np.nonzero(leads & (first >= MIN_PATIENTS))
     order = np.lexsort((-orders.present.sum(axis=0)[a], first[b, a], -first[a, b]))
     return a[order], b[order]
 

@@ -57,7 +57,7 @@ class Timing(Result, saved_as="Timing"):
 
         A step is a ``source`` that came before a ``target``, directly or not. ``patients`` is the
         number who took it, at least two, and ``reversed`` the number with the opposite order.
-        ``decided`` is as in `pairs`.
+        Of two opposite steps, only the commoner has a row. ``decided`` is as in `pairs`.
         """
         return step_table(self._orders)
 
