@@ -115,3 +115,19 @@ def test_an_exclusive_pair_is_suggested(monkeypatch):
     assert "exclude each other" in user.text and "A or C" not in user.text
     user.click("Add A or B")
     assert composer.value == [tn.Hypothesis("A or B")]
+
+
+def test_a_double_click_adds_once_and_in_silence():
+    user = User(tn.HypothesisComposer(patterns(A=3, B=3, C=2), formula="A or B"))
+    user.click("Add hypothesis")
+    user.click("Add hypothesis")
+    assert len(user.widget.value) == 1 and "empty" not in user.text
+
+
+def test_with_nothing_selected_no_earlier_selection_shows():
+    cohort = patterns(A=3, B=3, C=2)
+    user = User(tn.HypothesisComposer(cohort, "A or B"))
+    user.widget._follow(None)
+    assert "No events are selected" in user.text and "A or B 75%" not in user.text
+    user.widget._follow(cohort)
+    assert "A or B 75%" in user.text

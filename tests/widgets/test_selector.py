@@ -72,7 +72,7 @@ def test_sample_filters(user):
     user.click("II")
     assert user.widget.value.samples.index.tolist() == ["s1", "s2", "s5", "s6"]
     assert "A 50.0% Pin B 25.0%" in user.text
-    user.click("2.0")
+    user.click("2")
     assert user.widget.value.samples.index.tolist() == ["s1", "s5", "s6"]
     user.widget.ranges = {"grade": (None, 1)}
     assert user.widget.value.samples.index.tolist() == ["s1", "s5"]
@@ -148,3 +148,58 @@ def test_the_selector_offers_to_drop_what_few_samples_were_measured_for():
     User(selector).click("Drop 1 event")
     assert selector.value.genes == ["B"]
     selector.close()
+
+
+@pytest.fixture
+def variants(tmp_path):
+    calls = {
+        "KRAS": ["G12C"] * 4 + ["G12D"] * 3 + ["Q61H"],
+        "TP53": [f"R{number}H" for number in range(100, 106)],
+    }
+    rows = [f"p{n}\t{gene}\tp.{c}" for gene, own in calls.items() for n, c in enumerate(own)]
+    header = "Tumor_Sample_Barcode\tHugo_Symbol\tHGVSp_Short\tVariant_Classification"
+    path = tmp_path / "calls.maf"
+    path.write_text("\n".join([header, *(f"{row}\tMissense_Mutation" for row in rows)]))
+    return tn.read(path)
+
+
+def test_a_gene_is_split_by_allele(variants):
+    selector = tn.EventSelector(variants)
+    user = User(selector)
+    offered = user.find("Split a gene by allele…")[1]["children"][1:]
+    assert [option["children"] for option in offered] == [["KRAS"]]
+    user.set("Split a gene by allele…", "KRAS")
+    assert selector.value.to_frame().sum()[["KRAS:G12C", "KRAS:G12D"]].tolist() == [4, 3]
+    assert selector.value == run_code(selector.code, variants) == variants.split_alleles("KRAS")
+    selector.min_count = 4
+    assert "KRAS:G12D" not in selector.value.to_frame()
+    assert selector.value == run_code(selector.code, variants)
+    selector.min_count = 5
+    assert "KRAS cannot be split" in user.text and selector.value == variants
+    user.click("Do not split")
+    assert selector.split_alleles == ()
+
+
+def test_a_split_and_a_collapse_are_saved(variants, cohort, tmp_path):
+    for given, choice in [(variants, {"split_alleles": ["KRAS"]}), (cohort, {"collapse": True})]:
+        bench = tn.Workbench(given, replicates=0, **choice)
+        tn.save(bench, tmp_path / "bench.tronco")
+        opened = tn.load(tmp_path / "bench.tronco")
+        assert opened.value == bench.value and f"selected.{next(iter(choice))}(" in opened.code
+
+
+def test_events_are_collapsed_to_genes(user):
+    user.click("One event per gene")
+    assert user.widget.value.to_frame().sum().to_dict() == {"A": 4, "B": 2, "C": 1, "D": 1, "E": 0}
+
+
+def test_pasted_genes_below_the_threshold_are_named(user):
+    user.set("Frequency in percent", "20")
+    user.set("Paste gene names", "A C")
+    assert states(user.text, "C is left out", "20%")
+    user.click("Include the listed genes")
+    assert user.widget.value.genes == ["A", "C"] and "left out" not in user.text
+
+
+def test_whole_numbers_are_listed_as_such(user):
+    assert "grade 1 3 2 2 not known 1" in user.text

@@ -18,6 +18,7 @@ not applied while the kernel has yet to answer the user's edit. ``open`` acts as
 - A button sends on a click; with ``data-once``, not on the second click of a double one.
 - A checkbox sends a bool. A list, a slider and a number send text: "?" if it is no number.
   While one value of a slider or number is unanswered, only the latest of the next is kept.
+- While a slider is dragged, the number field or the percentage beside it shows its value.
 - Text is sent after a pause in typing, and before any other control's message. With
   ``data-enter``, Enter sends the action that this attribute names.
 - A list with ``data-pick`` opens on a key, so that moving through it picks nothing.
@@ -115,11 +116,14 @@ def button(
     css: str = "",
     pressed: bool | None = None,
     disabled: bool = False,
+    once: bool = False,
 ) -> Element:
+    """Return a button. With `once`, a double click counts as one."""
     state = None if pressed is None else str(pressed).lower()
     return element(
         "button", text, type="button", on=on, arg=arg, css=css,
         aria_label=label, title=label, aria_pressed=state, disabled=disabled,
+        data_once="yes" if once else None,
     )  # fmt: skip
 
 
@@ -168,7 +172,7 @@ def picker(
     return select(on, "", choices, arg, data_pick="yes", aria_label=label or prompt)
 
 
-def table(rows: Iterable[Iterable[str]], *, header: Iterable[str] = ()) -> Element:
+def table(rows: Iterable[Iterable[Child]], *, header: Iterable[str] = ()) -> Element:
     head = [element("th", name, scope="col") for name in header]
     body = [
         element("tr", element("th", first, scope="row"), [element("td", cell) for cell in cells])

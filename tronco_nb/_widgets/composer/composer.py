@@ -67,7 +67,7 @@ class HypothesisComposer(Editor):
         self._statuses: dict[Hypothesis, float | str] = {}
         self._offered: list[str] = []
         self._suggested: tuple[Cohort | None, list[suggesting.Suggestion]] = (None, [])
-        self._is_hidden = False
+        self._is_hidden = self._is_empty = False
         self._previewed: object = None
         self._wider: tuple[Cohort, Callable[[list[str]], object]] | None = None
         """The cohort that this one was selected from, and a way to bring its genes back."""
@@ -111,6 +111,14 @@ class HypothesisComposer(Editor):
         comes_into_view, self._is_hidden = self._is_hidden and not hidden, hidden
         if comes_into_view:
             self._draw()
+
+    def _follow(self, selected: Cohort | None) -> None:
+        """Compose on a selector's value. While that is None, the hypotheses wait unseen."""
+        self._is_empty = selected is None
+        if selected is None or selected == self.cohort:
+            self._draw()
+        else:
+            self.cohort = selected
 
     def _written(self) -> str:
         formula = self._form.tree.formula()
@@ -162,6 +170,9 @@ class HypothesisComposer(Editor):
         return parts, row, True
 
     def _draw(self) -> None:
+        if self._is_empty:
+            self._draw_empty()
+            return
         table, names = table_of(self.cohort), self._offered
         feedback, row, ready = self._feedback()
         entries: list[tuple[Hypothesis, str, list[ui.Child]]] = [
@@ -190,6 +201,13 @@ class HypothesisComposer(Editor):
             self._canvas.show(
                 cohort, hypotheses=row or self.value[:MAX_ROWS], max_rows=MAX_ROWS, pathways=False
             )
+
+    def _draw_empty(self) -> None:
+        text = "No events are selected. Choose some genes to compose hypotheses about them."
+        kept = self.hypotheses and ui.muted("The hypotheses that you have added are kept.")
+        self._fill((self._controls, [ui.section("", ui.message("note", text), kept)]))
+        self._previewed = None
+        self._canvas.show(None)
 
     def _picture(self) -> Picture:
         cohort: Cohort = self.cohort
@@ -236,11 +254,13 @@ class HypothesisComposer(Editor):
         self._form.limits[role] = [other for other in self._form.limits[role] if other != name]
 
     def _on_add(self, *_: object) -> None:
+        if self._form.follows_add and not self.formula.strip():
+            return
         if self.formula.strip() and not self._feedback()[2]:
             raise TroncoError("Not added, for the reason above.")
         draft, old = self._draft(), self._form.editing
         kept = [draft if hypothesis == old else hypothesis for hypothesis in self.hypotheses]
-        self._form = view.Form()
+        self._form = view.Form(follows_add=True)
         self._choose(hypotheses=[*kept, draft], formula="")
 
     def _on_clear(self, *_: object) -> None:

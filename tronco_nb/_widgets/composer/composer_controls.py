@@ -26,6 +26,8 @@ class Form:
     modes: dict[str, str] = field(default_factory=lambda: {"causes": "any", "effects": "any"})
     limits: dict[str, list[str]] = field(default_factory=lambda: {"causes": [], "effects": []})
     editing: Hypothesis | None = None
+    follows_add: bool = False
+    """Whether it is blank because its hypothesis has just been added."""
 
 
 @dataclass
@@ -89,7 +91,7 @@ def compose(
         builder(form.tree, names, []),
         feedback,
         ui.row(
-            ui.button(verb, "add", css="primary" if ready else ""),
+            ui.button(verb, "add", css="primary" if ready else "", once=True),
             (text or form.editing or form.tree != Part())
             and ui.button("Cancel" if form.editing else "Clear", "clear"),
         ),
@@ -132,7 +134,8 @@ def generators(table: EventTable, group: GroupForm, names: Sequence[str]) -> ui.
             ui.checkbox("Every subset", "subsets", group.subsets),
         ),
         ui.row(
-            ui.button("Add for the group", "add_group"), ui.button("Add for each gene", "add_genes")
+            ui.button("Add for the group", "add_group", once=True),
+            ui.button("Add for each gene", "add_genes", once=True),
         ),
         ui.muted("For each gene: one hypothesis that joins its kinds of alteration."),
         [ui.message("note", remark) for remark in group.remarks],

@@ -70,8 +70,13 @@ class SampleFilters:
         counts = dict(zip(self._levels[name], found.tolist(), strict=True))
         ticked = chosen.annotations.get(name, tuple(counts))
         items = []
-        for level, count in counts.items():
-            label = "not known" if level is None else level
+        numeric, levels = is_number(self._table.samples[name]), list(counts)
+        if numeric:
+            levels.sort(key=lambda level: np.inf if level is None else float(level))
+        for level in levels:
+            label, count = "not known" if level is None else level, counts[level]
+            if numeric:  # a column of whole numbers holds floats once it has a gap
+                label = label.removesuffix(".0")
             box = ui.checkbox(label, "level", level in ticked, [name, level], css="grow")
             figure = ui.element("span", f"{count:,}", css="figure")
             items.append(ui.element("div", box, figure, css="row", key=[level]))

@@ -60,6 +60,11 @@ class EventSelector(Editor):
         Set aside the samples with more mutated genes than this; see `Cohort.mutation_load`.
     sequenced_only
         Set aside the samples in which no mutation was measured, as with only copy number.
+    split_alleles
+        The selected genes whose mutations become one event per protein change, as with
+        `Cohort.split_alleles`. A change needs 3 samples, or `min_count` if that is more.
+    collapse
+        Make one event of each gene, as with `Cohort.collapse`. No gene is then split.
     plot_options
         The oncoprint's ``annotations``, ``group_by``, ``sort_by``, ``color_by`` and ``max_rows``,
         as for `Cohort.plot`. They do not change the value.
@@ -78,6 +83,8 @@ class EventSelector(Editor):
     min_count = _choice(checks.min_count)
     max_load = _choice(checks.max_load)
     sequenced_only = _choice(checks.sequenced_only)
+    split_alleles = _choice(checks.split_alleles)
+    collapse = _choice(checks.collapse)
     plot_options = Choice(lambda selector, value: check_plot_options(selector._cohort, value))
 
     def __init__(
@@ -97,6 +104,8 @@ class EventSelector(Editor):
         min_count: int | None = None,
         max_load: int | None = None,
         sequenced_only: bool = False,
+        split_alleles: Names = (),
+        collapse: bool = False,
         plot_options: Mapping[str, Any] | None = None,
     ) -> None:
         self._view = SelectorControls(table_of(cohort))
@@ -124,6 +133,8 @@ class EventSelector(Editor):
                 min_count=min_count,
                 max_load=max_load,
                 sequenced_only=sequenced_only,
+                split_alleles=split_alleles,
+                collapse=collapse,
                 plot_options=plot_options,
             )
 
@@ -141,10 +152,12 @@ class EventSelector(Editor):
             with collecting_warnings() as warnings:
                 selected, self._lines, genes = self._selection().apply(self._cohort, self._source)
         except TroncoError as error:
+            self._view.below = self._selection().below_threshold(self._cohort, ())
             self._view.found(None, [], [str(error)])
             self._canvas.show(None)
             self._publish(None, code.nothing(str(error)))
         else:
+            self._view.below = self._selection().below_threshold(self._cohort, set(genes))
             self._view.found(table_of(selected), genes, warnings)
             options, result = self._options_for(selected), code.result_name(self._source)
             self._canvas.show(selected, **options)
@@ -220,6 +233,19 @@ class EventSelector(Editor):
             keep=_toggled(self.keep, gene, gene not in self.keep),
             drop=_toggled(self.drop, gene, False),
         )
+
+    def _on_pin_all(self, names: list[str], _: object) -> None:
+        self.keep = list(dict.fromkeys([*self.keep, *names]))
+
+    def _on_split(self, _: None, gene: str) -> None:
+        if gene:
+            self.split_alleles = [*self.split_alleles, gene]
+
+    def _on_unsplit(self, genes: list[str], _: object) -> None:
+        self.split_alleles = [gene for gene in self.split_alleles if gene not in genes]
+
+    def _on_collapse(self, _: None, wanted: bool) -> None:
+        self.collapse = wanted
 
     def _on_undo(self, what: list[Any], _: object) -> None:
         choice, member = what

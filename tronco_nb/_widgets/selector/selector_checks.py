@@ -115,5 +115,14 @@ def merge(table: EventTable, value: Any) -> tuple[tuple[str, ...], ...]:
     return tuple(tuple(group) for group in groups)
 
 
+def split_alleles(table: EventTable, value: Any) -> tuple[str, ...]:
+    """Any name passes, since the choice outlasts the data. A notice tells what was not split."""
+    return tuple(dict.fromkeys(check_names("split_alleles", value)))
+
+
+def collapse(table: EventTable, value: Any) -> bool:
+    return check_flag("collapse", value)
+
+
 def drop_constant(table: EventTable, value: Any) -> bool:
     return check_flag("drop_constant", value)

@@ -1,16 +1,31 @@
 """From the choices in an event selector to a cohort, and to the code for it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tronco_nb._cohort.alleles import allele_counts
 from tronco_nb._cohort.cohort import Cohort, table_of
+from tronco_nb._cohort.event_table import EventTable
+from tronco_nb._cohort.kinds import is_mutation
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import code
+
+LEAST_ALLELE = 3
+"""The fewest samples that give a protein change an event of its own."""
+
+
+def can_split(table: EventTable, gene: str, least: int) -> bool:
+    """Say whether some protein change of the gene is in `least` samples or more."""
+    kinds = table.loads.origins.kinds
+    columns = [column for column in table.by_gene.get(gene, ()) if is_mutation(kinds[column])]
+    if table.calls is None or table.counts[columns].sum() < least:
+        return False
+    return bool((allele_counts(table, columns) >= least).any())
 
 
 @dataclass(frozen=True)
@@ -28,6 +43,12 @@ class Selection:
     min_count: int | None
     max_load: int | None
     sequenced_only: bool
+    split_alleles: tuple[str, ...] = ()
+    collapse: bool = False
+
+    @property
+    def least_allele(self) -> int:
+        return max(self.min_count or 0, LEAST_ALLELE)
 
     def scope(self, cohort: Cohort) -> Cohort:
         """Return the samples and kinds over which the threshold counts; all, if none is left."""
@@ -68,6 +89,16 @@ class Selection:
             if all(label in table_of(selected).by_label for label in group):
                 selected = selected.merge_events(group)
                 lines.append(code.call(f"{result} = {result}.merge_events", group))
+        # A split also waits, while the gene is not selected or has no common change.
+        least = self.least_allele
+        split = [gene for gene in self.split_alleles if can_split(table_of(selected), gene, least)]
+        if self.collapse:
+            selected = selected.collapse()
+            lines.append(f"{result} = {result}.collapse()")
+        elif split:
+            selected = selected.split_alleles(split, min_count=least)
+            written = None if least == LEAST_ALLELE else least
+            lines.append(code.call(f"{result} = {result}.split_alleles", split, min_count=written))
         constant = selected.constant_events() if self.drop_constant else []
         if constant:
             selected = selected.drop(events=constant)
@@ -86,6 +117,21 @@ class Selection:
         pinned = set(table.find_all(filter(table.knows, self.keep)))
         rare = [c for c in np.flatnonzero(table.counts < self.min_count) if c not in pinned]
         return [table.labels[c] for c in sorted(rare, key=lambda c: -table.counts[c])]
+
+    def below_threshold(self, cohort: Cohort, selected_genes: Collection[str]) -> list[str]:
+        """Return the names in `genes` that only `min_frequency` leaves out."""
+        if not self.genes or self.min_frequency is None:
+            return []
+        try:
+            with collecting_warnings():
+                table = table_of(replace(self, min_frequency=None).narrow(cohort, "")[0])
+        except TroncoError:
+            return []
+        return [
+            name
+            for name in filter(table.knows, self.genes)
+            if table.events[table.find(name)[0]][0] not in selected_genes
+        ]
 
     def _listed(self, cohort: Cohort) -> list[str] | None:
         if self.genes is None and not self.pathways:

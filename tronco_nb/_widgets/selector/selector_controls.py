@@ -8,11 +8,12 @@ import numpy as np
 from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._render.numbers import counted
-from tronco_nb._utils.errors import listing
+from tronco_nb._utils.errors import joined, listing
 from tronco_nb._widgets.base import elements as ui
+from tronco_nb._widgets.base.advice import without_python
 from tronco_nb._widgets.selector.sample_filters import SampleFilters
 from tronco_nb._widgets.selector.selection_notes import Note, shown
-from tronco_nb._widgets.selector.selector_choices import Selection
+from tronco_nb._widgets.selector.selector_choices import Selection, can_split
 
 MAX_GENES = 60
 MIN_COUNT = 3
@@ -36,6 +37,11 @@ def starting_threshold(table: EventTable) -> float | None:
     return threshold if shares[1] > threshold else None
 
 
+def _named(genes: Sequence[str], most: int = 6) -> str:
+    rest = len(genes) - most
+    return joined([*genes[:most], counted(rest, "other gene")] if rest > 0 else genes)
+
+
 class SelectorControls:
     def __init__(self, table: EventTable) -> None:
         self._table = table
@@ -44,6 +50,8 @@ class SelectorControls:
         self._filters = SampleFilters(table)
         self.rare: list[str] = []
         """The events that only the least count leaves out."""
+        self.below: list[str] = []
+        """The listed genes that only the threshold leaves out."""
         self.search = self.pasted = self.unknown = ""
         self.found(None, [], [])
 
@@ -57,7 +65,9 @@ class SelectorControls:
         self, selected: EventTable | None, genes: Sequence[str], remarks: Sequence[str]
     ) -> None:
         """Take note of what the choices gave; with nothing selected, `remarks` says why."""
-        self._selected, self._genes, self._remarks = selected, set(genes), list(remarks)
+        self._selected, self._genes = selected, set(genes)
+        self._remarks = [without_python(remark) for remark in remarks]
+        self._splittable: list[str] | None = None
         self._constant: list[str] = []
         self._identical: list[list[str]] = []
         if selected is not None:
@@ -72,6 +82,7 @@ class SelectorControls:
             self._threshold(chosen),
             self._gene_list(chosen),
             len(self._table.by_kind) > 1 and self._kinds(chosen),
+            self._events_per_gene(chosen),
             self._table.pathways and self._pathways(chosen),
             self._paste(chosen),
             self._filters.controls(chosen, left),
@@ -161,6 +172,41 @@ class SelectorControls:
             "Kinds", state, ui.element("div", boxes, css="checks"), open=bool(chosen.kinds)
         )
 
+    def _offered_splits(self, chosen: Selection) -> list[str]:
+        """Return those of the commonest selected genes that can be split and are not."""
+        if self._selected is None or chosen.collapse:
+            return []
+        if self._splittable is None:
+            genes = [gene for gene in self._frequency if gene in self._genes][:MAX_GENES]
+            self._splittable = [
+                gene
+                for gene in genes
+                if gene not in chosen.split_alleles
+                and can_split(self._selected, gene, chosen.least_allele)
+            ]
+        return self._splittable
+
+    def _events_per_gene(self, chosen: Selection) -> ui.Child:
+        offered = self._offered_splits(chosen)
+        split = () if chosen.collapse else chosen.split_alleles
+        can_collapse = chosen.collapse or len(self._table.by_gene) < len(self._table.events)
+        if not (offered or split or can_collapse):
+            return None
+        chips = [ui.chip(gene, "unsplit", [gene], verb="Join the alleles of") for gene in split]
+        picker = offered and ui.picker("split", "Split a gene by allele…", offered)
+        about = (
+            f"Each protein change that is in {chosen.least_allele:,} or more samples becomes an "
+            "event, and the gene's other mutations share one."
+        )
+        state = f"{len(split):,} split" if split else ""
+        return ui.fold(
+            "Split or collapse genes",
+            "collapsed" if chosen.collapse else state,
+            can_collapse and ui.checkbox("One event per gene", "collapse", chosen.collapse),
+            (chips or picker) and [ui.row(chips, picker), ui.muted(about)],
+            open=bool(split or chosen.collapse),
+        )
+
     def _pathways(self, chosen: Selection) -> ui.Element:
         boxes = [
             ui.checkbox(name, "pathway", name in chosen.pathways, name)
@@ -191,6 +237,34 @@ class SelectorControls:
         gist = f"{counted(len(self.rare), 'rare event')} left out"
         return Note(gist, text, ui.button("Include them", "rare", None))
 
+    def _threshold_notice(self, chosen: Selection) -> ui.Child:
+        if not self.below:
+            return None
+        one = len(self.below) == 1
+        text = (
+            f"From your gene list, {_named(self.below)} {'is' if one else 'are'} left out, being "
+            f"altered in no more than {100 * (chosen.min_frequency or 0):.4g}% of the samples."
+        )
+        label = "Include the listed genes"
+        pin = ui.button("Include it" if one else "Include them", "pin_all", self.below, label=label)
+        return ui.message("warning brief", text, pin)
+
+    def _split_notice(self, chosen: Selection, selected: EventTable) -> ui.Child:
+        # A gene that was split has an event that the cohort itself lacks.
+        changed = {
+            gene
+            for (gene, _), label in zip(selected.events, selected.labels, strict=True)
+            if label not in self._table.by_label
+        }
+        waiting = [gene for gene in chosen.split_alleles if gene not in changed]
+        if chosen.collapse or not waiting:
+            return None
+        text = (
+            f"{_named(waiting)} cannot be split by allele. A gene must be selected, and have a "
+            f"protein change in {chosen.least_allele:,} or more of the selected samples."
+        )
+        return ui.message("note brief", text, ui.button("Do not split", "unsplit", waiting))
+
     def _measured_notice(self, selected: EventTable) -> list[ui.Element]:
         """Return a notice of the samples that a model would leave out, with a way to win some."""
         if selected.measured is None:
@@ -215,17 +289,22 @@ class SelectorControls:
             self._rare_notice(chosen),
             self._filters.load_notice(chosen, self._selected),
         ]
-        left_out = shown([note for note in possible if note is not None])
+        left_out = [self._threshold_notice(chosen), *shown([note for note in possible if note])]
         if self._selected is None:
             return [*(ui.message("error", remark) for remark in self._remarks), *left_out]
-        notes = [ui.message("warning", remark) for remark in self._remarks]
-        notes += self._measured_notice(self._selected)
+        notes: list[ui.Child] = [ui.message("warning", remark) for remark in self._remarks]
+        notes += [self._split_notice(chosen, self._selected), self._measured_notice(self._selected)]
         constant = self._constant
         if constant:
             text = f"In no sample or in all, so of no use to a model: {listing(constant, 4)}."
             drop = ui.button(f"Drop {counted(len(constant), 'constant event')}", "constant", True)
             notes.append(ui.message("warning", text, ui.row(drop)))
-        groups = self._identical
+        # The choices are made on the cohort, which has no name for a split or collapsed event.
+        groups = [g for g in self._identical if all(n in self._table.by_label for n in g)]
+        regrouped = [group for group in self._identical if group not in groups]
+        for group in regrouped[:MAX_GROUPS]:
+            text = f"{listing(group, 4)} are in the same samples, so no model can use them."
+            notes.append(ui.message("warning", f"{text} Untick one of these genes."))
         for group in groups if len(groups) <= MAX_GROUPS else []:
             text = f"{listing(group, 4)} are in the same samples, so no model can use them."
             merge = ui.button("Merge", "merge", [group], label=f"Merge {' and '.join(group[:4])}")

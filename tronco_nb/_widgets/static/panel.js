@@ -55,6 +55,13 @@ function patch(element, node, connect) {
   if ("checked" in element) element.checked = Boolean(checked);
 }
 
+/** Show a slider's value in the number field or the percentage beside it, ahead of the kernel. */
+function echo(slider) {
+  const beside = slider.nextSibling ?? slider.previousSibling?.lastChild;
+  if (beside?.type === "number") beside.value = slider.value;
+  else if (beside instanceof Text) beside.data = beside.data.replace(/[\d.]+%$/, `${slider.value}%`);
+}
+
 async function copy(element, text) {
   try {
     await navigator.clipboard.writeText(text);
@@ -84,6 +91,7 @@ export default {
     function draw() {
       const section = el.contains(document.activeElement) && document.activeElement.closest("details, section");
       patchChildren(el, model.get("tree"), connect);
+      for (const slider of el.querySelectorAll('[type="range"]')) if (slider.awaiting) echo(slider);
       // Removing the focused control would drop a keyboard user at the top of the page.
       if (section?.isConnected && document.activeElement === document.body) {
         section.querySelector("summary, input, select, button")?.focus({ preventScroll: true });
@@ -154,6 +162,7 @@ export default {
         });
       } else {
         element.addEventListener("input", () => (element.awaiting = "editing"));
+        if (node.attributes.type === "range") element.addEventListener("input", () => echo(element));
         element.addEventListener("change", () => {
           // While the kernel works on one value of a slider, only the latest of the next is kept.
           const behind = ["range", "number"].includes(element.type) && [...unanswered.values()].includes(element);
