@@ -1,6 +1,7 @@
 """The live graph and oncoprint, from Python's side."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -58,8 +59,9 @@ def test_a_comparison():
     user = User(ModelView(tn.compare(tn.caprese(cohort), tn.capri(cohort))))
     assert set(user.edges()) == {("A", "C"), ("B", "C")}
     inspect(user, "A → C")
-    assert states(user.text, "CAPRESE", "no edge", "A → C")
-    assert "CAPRI (BIC) The link is supported" in user.text
+    shared, tree, graph = re.split(r"CAPRESE|CAPRI \(BIC\)", User(user.widget._pane._details).text)
+    assert "The link is supported" in shared
+    assert "no edge A → C" in tree and "has this edge" in graph
     assert "Confidence not bootstrapped" in user.text
 
 

@@ -13,7 +13,7 @@ from tronco_nb._render.fonts import FAMILIES
 from tronco_nb._render.graph import MEMBER_DASH, Edge, Graph
 from tronco_nb._render.layout import Route, along
 from tronco_nb._render.palette import ACCENT, DARK, PAPER, RED, text_color
-from tronco_nb._render.scene import Point
+from tronco_nb._render.scene import Point, Scene
 from tronco_nb._render.svg import cut_out, data_address
 
 _HEADS = {
@@ -60,13 +60,20 @@ def _node(number: int, graph: Graph, arranged: Arrangement) -> Any:
         "name": graph.nodes[number].label,
         "width": card.width + 2,
         "height": card.height + 2,
-        "light": data_address(cut_out(card, dark=False)),
-        "dark": data_address(cut_out(card, dark=True)),
+        **images_of(card),
     }
     node = ipycytoscape.Node()
     with node.hold_sync():
         node.data, node.position = data, {"x": x, "y": y}
     return node
+
+
+def images_of(card: Scene) -> dict[str, str]:
+    """Return the data that `style` draws a node by."""
+    return {
+        "light": data_address(cut_out(card, dark=False)),
+        "dark": data_address(cut_out(card, dark=True)),
+    }
 
 
 def _edge(number: int, edge: Edge, route: Route, centres: list[Point]) -> Any:

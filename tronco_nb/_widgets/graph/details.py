@@ -1,4 +1,4 @@
-"""What a click on an edge or a node shows."""
+"""What is shown of a node, an edge, or any two nodes that are asked about."""
 
 from collections.abc import Mapping
 
@@ -6,33 +6,71 @@ import numpy as np
 import pandas as pd
 
 from tronco_nb._cohort.hypotheses.formula import write
-from tronco_nb._model.evidence import wording
 from tronco_nb._model.explanation import explain
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.model_tables import relations
 from tronco_nb._render.heat_map import ratio_text
 from tronco_nb._render.numbers import counted, p_value, percent
+from tronco_nb._utils.errors import joined
 from tronco_nb._widgets.base import elements as ui
+from tronco_nb._widgets.graph.any_pair import AnyPair
 
 MAX_NAMES = 300
 
 
-def edge_details(fits: Mapping[str, Fitted], source: str, target: str) -> list[ui.Child]:
-    """For each model that has both nodes: the counts and statistics, or why it lacks the edge."""
-    parts: list[ui.Child] = []
-    last_counts = None
-    for name, fitted in fits.items():
-        positions = fitted.nodes.positions
-        if source not in positions or target not in positions:
+def edge_name(fits: Mapping[str, Fitted], source: str, target: str) -> str:
+    """Return a pair as its edge is written, or with no arrow if the models have no one edge."""
+    edges = [fit.evidence.edges.get((source, target)) for fit in fits.values()]
+    signs = {"⊣" if edge.sign < 0 else "→" for edge in edges if edge is not None}
+    return f"{source} {signs.pop() if len(signs) == 1 else 'and'} {target}"
+
+
+def pair_details(answers: Mapping[str, AnyPair], source: str, target: str) -> list[ui.Child]:
+    """For each model: the two nodes' counts, link and order, and why it has or lacks the edge."""
+    evidence: dict[str, list[ui.Child]] = {}
+    verdicts: dict[str, list[ui.Child]] = {}
+    for name, answer in answers.items():
+        fitted, positions = answer.fitted, answer.fitted.nodes.positions
+        absent = [label for label in (source, target) if label not in positions]
+        if absent:
+            lacks = ui.muted(f"This model does not have {joined(absent, 'or')}.")
+            evidence[name], verdicts[name] = [], [lacks]
             continue
         a, b = positions[source], positions[target]
-        if (counts := _two_by_two(fitted, a, b)) != last_counts:
-            parts.append(ui.element("div", last_counts := counts, css="block"))
-        title = len(fits) > 1 and ui.element("p", name, css="heading")
-        chosen = fitted.fit.edges[a, b]
-        body = _statistics(fitted, a, b) if chosen else ui.muted(explain(fitted, source, target))
-        parts.append(ui.element("div", title, body, css="block"))
+        evidence[name] = [ui.element("p", answer.link(source, target)), _two_by_two(fitted, a, b)]
+        is_edge = bool(fitted.fit.edges[a, b])
+        why = _why_chosen(fitted, a, b) if is_edge else explain(fitted, source, target)
+        verdicts[name] = [
+            ui.element("p", answer.order(source, target)),
+            ui.element("p", why),
+            is_edge and _statistics(fitted, a, b),
+        ]
+    # Models of the same samples have the same link, which is given once.
+    first = next(iter(evidence.values()))
+    is_shared = all(each == first for each in evidence.values())
+    parts: list[ui.Child] = [is_shared and ui.element("div", first, css="block")]
+    for name, verdict in verdicts.items():
+        title = len(answers) > 1 and ui.element("p", name, css="heading")
+        parts.append(
+            ui.element("div", title, not is_shared and evidence[name], verdict, css="block")
+        )
     return parts
+
+
+def _why_chosen(fitted: Fitted, a: int, b: int) -> str:
+    source, target = fitted.nodes.labels[a], fitted.nodes.labels[b]
+    if fitted.method.arrows.signed:
+        change = "lowers" if fitted.inhibits[a, b] else "raises"
+        return (
+            f"The model has this edge because, in its fit, {source} {change} the rate of {target}."
+        )
+    if not fitted.method.tests_suppes:
+        return f"{fitted.method.title} chose this edge. {fitted.method.about}"
+    clock = "by frequency" if fitted.nodes.win_counts is None else "by the clonality clock"
+    return (
+        f"The model has this edge because {source} is the earlier {clock}, raises the probability "
+        f"of {target}, and was kept when {fitted.method.title} chose among such edges."
+    )
 
 
 def _two_by_two(fitted: Fitted, a: int, b: int) -> ui.Element:
@@ -51,8 +89,7 @@ def _statistics(fitted: Fitted, a: int, b: int) -> list[ui.Child]:
     only = np.zeros_like(fitted.fit.edges)
     only[a, b] = True
     edge = relations(fitted, only).iloc[0]
-    evidence = fitted.evidence
-    judged = evidence.edges[edge["source"], edge["target"]]
+    judged = fitted.evidence.edges[edge["source"], edge["target"]]
     rows = []
     for kind, run in fitted.bootstraps.items():
         forward, backward = run.edges[a, b] / run.replicates, run.edges[b, a] / run.replicates
@@ -78,8 +115,6 @@ def _statistics(fitted: Fitted, a: int, b: int) -> list[ui.Child]:
         rows.insert(1, [f"Rate of {edge['source']}, in return", f"×{ratio_text(ratios[1])}"])
     few = f"This edge rests on {counted(int(edge['joint_count']), 'sample')}."
     return [
-        ui.element("p", wording.link_sentence(judged, evidence, edge["source"], edge["target"])),
-        ui.element("p", wording.order_sentence(judged, edge["source"], edge["target"])),
         ui.table(rows),
         tested and ui.muted("* Shrinks with the number of resamples, not with the evidence."),
         judged.sign >= 0 and edge["joint_count"] <= 2 and ui.message("warning", few),
@@ -87,13 +122,27 @@ def _statistics(fitted: Fitted, a: int, b: int) -> list[ui.Child]:
 
 
 def node_details(fits: Mapping[str, Fitted], label: str) -> list[ui.Child]:
-    fitted = next(fit for fit in fits.values() if label in fit.nodes.positions)
-    node = fitted.nodes.positions[label]
-    names = [fitted.table.sample_names[row] for row in np.flatnonzero(fitted.nodes.matrix[:, node])]
-    more = f" and {len(names) - MAX_NAMES:,} more" if len(names) > MAX_NAMES else ""
-    share = percent(len(names) / fitted.samples)
-    return [
-        node in fitted.nodes.formulas and ui.muted(write(fitted.nodes.formulas[node])),
-        ui.element("p", f"In {len(names):,} of {counted(fitted.samples, 'sample')} ({share}):"),
-        ui.muted(", ".join(names[:MAX_NAMES]) + more),
-    ]
+    """The samples that have a node, for each model whose samples differ."""
+    holders = {name: fit for name, fit in fits.items() if label in fit.nodes.positions}
+    first = next(iter(holders.values()))
+    formula = first.nodes.formulas.get(first.nodes.positions[label])
+    carriers = {name: _carriers(fitted, label) for name, fitted in holders.items()}
+    parts: list[ui.Child] = [formula is not None and ui.muted(write(formula))]
+    if len(holders) == len(fits) and len(set(carriers.values())) == 1:
+        count, names = next(iter(carriers.values()))
+        return [*parts, ui.element("p", count), ui.muted(names)]
+    for name, (count, names) in carriers.items():
+        title = ui.element("p", name, css="heading")
+        listed = ui.element("p", names, css="muted names")
+        parts.append(ui.element("div", title, ui.element("p", count), listed, css="block"))
+    return parts
+
+
+def _carriers(fitted: Fitted, label: str) -> tuple[str, str]:
+    """Return how many samples have a node, and their names."""
+    rows = np.flatnonzero(fitted.nodes.matrix[:, fitted.nodes.positions[label]])
+    names = [fitted.table.sample_names[row] for row in rows[:MAX_NAMES]]
+    more = f" and {len(rows) - MAX_NAMES:,} more" if len(rows) > MAX_NAMES else ""
+    share = percent(len(rows) / fitted.samples)
+    count = f"In {len(rows):,} of {counted(fitted.samples, 'sample')} ({share})"
+    return count + (":" if names else "."), ", ".join(names) + more

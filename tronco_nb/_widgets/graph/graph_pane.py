@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from tronco_nb._model.edge_labels import default_labels
+from tronco_nb._model.fit import EdgeStatus
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._model.model import fitted_of
 from tronco_nb._model.model_tables import labelled_edges
@@ -13,6 +14,7 @@ from tronco_nb._render.graph import Graph
 from tronco_nb._render.numbers import percent
 from tronco_nb._render.picture import Picture
 from tronco_nb._render.svg import cut_out, data_address
+from tronco_nb._utils.errors import joined
 from tronco_nb._utils.options import (
     check_choice,
     check_flag,
@@ -22,9 +24,11 @@ from tronco_nb._utils.options import (
     keyword_defaults,
 )
 from tronco_nb._widgets.base import elements as ui
+from tronco_nb._widgets.base.advice import without_python
 from tronco_nb._widgets.base.app import Controller, ViewLock, to_number
 from tronco_nb._widgets.base.frontend import Heartbeat, box, release
 from tronco_nb._widgets.graph import details
+from tronco_nb._widgets.graph.any_pair import AnyPair
 from tronco_nb._widgets.graph.stage import Stage
 
 MANY_EDGES = 30
@@ -47,6 +51,7 @@ _LABEL_NAMES = {
 """By the columns that each choice stands for, joined by spaces."""
 _SWITCHES = ("expand", "isolated", "supported_only", "strongest")
 """The options that change the layout."""
+MAX_NAMED = 12
 
 
 class GraphPane(Controller):
@@ -59,6 +64,8 @@ class GraphPane(Controller):
         self._view_lock, self._heartbeat = view_lock, heartbeat
         self.on_change: Callable[[], object] = lambda: None
         """Called after the user has changed the plot options."""
+        self.use_aic: Callable[[], object] | None = None
+        """If set, it is offered where the BIC score has left no edge."""
         self._value: ViewContent | None = None
         self._fits: dict[str, Fitted] = {}
         self._known: set[str] = set()
@@ -72,6 +79,9 @@ class GraphPane(Controller):
         self._shown: Graph | None = None
         self._hidden: set[str] = set()
         self._inspected: tuple[str, ...] = ()
+        self._is_asked = False
+        """Whether the inspected pair was chosen by name, and so need not be drawn."""
+        self._answers: dict[str, AnyPair] = {}
 
         self._tools, self._details = self._panel(), self._panel("tn-details")
         self._footer = self._panel("tn-footnotes")
@@ -88,6 +98,10 @@ class GraphPane(Controller):
         self.widget.layout.display = "none" if value is None else None
         if self._value is not None:
             self._fits = {name: fitted_of(model) for name, model in self._value.models.items()}
+            self._answers = {
+                name: AnyPair(fit, [other for other in self._fits.values() if other is not fit])
+                for name, fit in self._fits.items()
+            }
             tables = [table for table in map(labelled_edges, self._fits.values()) if len(table)]
             self._known = {str(c) for table in tables for c in table if table[c].notna().all()}
             self._links = [link for table in tables for link in table["link"]]
@@ -100,7 +114,7 @@ class GraphPane(Controller):
         self._stage.close()
         release(self.widget)
         self._value, self._fits, self._whole, self._shown = None, {}, None, None
-        self.on_change = lambda: None
+        self._answers, self.on_change, self.use_aic = {}, lambda: None, None
 
     def plot_options(self) -> dict[str, Any]:
         """Return the keywords with which the value's ``plot`` draws what is on screen.
@@ -211,7 +225,41 @@ class GraphPane(Controller):
             self._narrow()
 
     def _on_tap(self, element: str, _: None) -> None:
-        self._inspected = self._subjects().get(element, ())
+        self._inspected, self._is_asked = self._subjects().get(element, ()), False
+
+    def _on_ask(self, *_: object) -> None:
+        """Open on what is being inspected, made up to a pair with the commonest nodes."""
+        labels = self._labels()
+        start = [label for label in self._inspected if label in labels]
+        self._inspected, self._is_asked = tuple(dict.fromkeys([*start, *labels]))[:2], True
+
+    def _on_end(self, end: int, label: str) -> None:
+        pair = list(self._inspected)
+        if len(pair) == 2 and label in self._labels():
+            if label == pair[1 - end]:
+                pair.reverse()
+            pair[end] = label
+            self._inspected, self._is_asked = tuple(pair), True
+
+    def _on_swap(self, *_: object) -> None:
+        self._inspected, self._is_asked = self._inspected[::-1], True
+
+    def _on_aic(self, *_: object) -> None:
+        if self.use_aic is not None:
+            self.use_aic()
+
+    def _on_all_links(self, *_: object) -> None:
+        self._wishes |= {"supported_only": False, "min_confidence": 0}
+        self._wish("strongest", None)
+
+    def _labels(self) -> list[str]:
+        """Return every model's nodes: events before hypotheses, and the commonest first."""
+        ranks: dict[str, tuple[bool, int]] = {}
+        for fitted in self._fits.values():
+            for label, node in fitted.nodes.positions.items():
+                rank = node in fitted.nodes.formulas, -int(fitted.joint[node, node])
+                ranks.setdefault(label, rank)
+        return sorted(ranks, key=lambda label: (ranks[label], label))
 
     def _on_inspect(self, _: None, element: str) -> None:
         self._on_tap(element, None)
@@ -239,12 +287,15 @@ class GraphPane(Controller):
                 inspected = subjects.get(element.data["id"]) == self._inspected
                 element.classes = "chosen" if inspected else ""
         headline = self._shown.caption.headline
+        is_open = self._inspected in subjects.values() or (
+            self._is_asked and {*self._inspected} <= {*self._labels()}
+        )
         self._fill(
             (
                 self._tools,
                 [self._toolbar(subjects), headline and ui.element("p", headline, css="headline")],
             ),
-            (self._details, self._inspection() if self._inspected in subjects.values() else []),
+            (self._details, self._inspection() if is_open else []),
             (self._footer, self._footnotes(self._shown)),
         )
 
@@ -253,7 +304,7 @@ class GraphPane(Controller):
         assert self._shown is not None
         options = keyword_defaults(self._value.plot) | self.plot_options()
         elements = {subject: element for element, subject in subjects.items()}
-        listed = {"": "Click, or choose…"} | {e: " → ".join(s) for s, e in elements.items()}
+        listed = {"": "Click, or choose…"} | {e: self._name(s) for s, e in elements.items()}
         labels = self._usual_labels() if options["labels"] is None else options["labels"]
         label = " ".join(labels) or "none"
         names = {key: name for key, name in _LABEL_NAMES.items() if self._known >= {*key.split()}}
@@ -277,19 +328,61 @@ class GraphPane(Controller):
             self._links
             and ui.checkbox("Unlinked events", "switch", options["isolated"], "isolated"),
             ui.inline("Inspect", ui.select("inspect", elements.get(self._inspected, ""), listed)),
+            len(self._labels()) > 1 and ui.button("Ask about two events", "ask"),
             css="toolbar",
         )
 
+    def _name(self, subject: tuple[str, ...]) -> str:
+        return details.edge_name(self._fits, *subject) if len(subject) == 2 else subject[0]
+
+    def _pair_controls(self) -> ui.Element:
+        choices = {label: label for label in sorted(self._labels(), key=str.casefold)}
+        source, target = (
+            ui.select("end", label, choices, end, aria_label=("First event", "Second event")[end])
+            for end, label in enumerate(self._inspected)
+        )
+        swap = ui.button("⇄", "swap", label="Swap the two events")
+        return ui.element("div", source, swap, target, css="pair")
+
     def _inspection(self) -> list[ui.Child]:
-        title = ui.element("span", " → ".join(self._inspected), css="heading grow")
+        title = ui.element("span", self._name(self._inspected), css="heading grow")
         close = ui.button("×", "tap", "", label="Close the details", css="quiet")
-        describe = details.edge_details if len(self._inspected) == 2 else details.node_details
-        body = describe(self._fits, *self._inspected)
+        if len(self._inspected) == 2:
+            body = [self._pair_controls(), details.pair_details(self._answers, *self._inspected)]
+        else:
+            body = details.node_details(self._fits, *self._inspected)
         return [
             ui.element(
                 "section", ui.row(title, close), body, aria_label="Details", aria_live="polite"
             )
         ]
+
+    def _why_empty(self, graph: Graph) -> ui.Element:
+        is_strict = not self._links and any(
+            fit.settings.get("score") == "bic" and (fit.fit.status == EdgeStatus.PRIMA_FACIE).any()
+            for fit in self._fits.values()
+        )
+        lenient = is_strict and self.use_aic and ui.button("Ask for less evidence (AIC)", "aic")
+        return ui.message("note", without_python(graph.loose_heading), lenient)
+
+    def _undrawn_lines(self, graph: Graph) -> list[ui.Child]:
+        """Name the nodes that neither the picture nor its list of unlinked events has."""
+        fits, drawn = self._fits.values(), {node.label for node in graph.nodes}
+        linked = {end for fit in fits for pair in fit.evidence.edges for end in pair}
+        formulas = {hypothesis.name for fit in fits for hypothesis in fit.hypotheses}
+        absent = [label for label in self._labels() if label not in drawn]
+        groups = {
+            "With links that are not drawn: ": [label for label in absent if label in linked],
+            "Hypotheses without an edge: ": [n for n in absent if n in formulas - linked],
+        }
+        remedies = [ui.button("Draw all links", "all_links"), None]
+        lines = []
+        for (title, labels), remedy in zip(groups.items(), remedies, strict=True):
+            more = [f"{len(labels) - MAX_NAMED:,} more"] * (len(labels) > MAX_NAMED)
+            if labels:
+                names = f"{joined([*labels[:MAX_NAMED], *more])}. "
+                lines.append(ui.element("p", ui.element("b", title), names, remedy, css="unlinked"))
+        return lines
 
     def _footnotes(self, graph: Graph) -> list[ui.Child]:
         panel = None
@@ -297,15 +390,16 @@ class GraphPane(Controller):
             drawn = cut_out(graph.panel(self._stage.room), dark=self._heartbeat.dark)
             panel = ui.element("img", src=data_address(drawn), alt="The effects as a heat map")
         return [
-            not graph.edges and ui.message("note", graph.loose_heading),
+            not graph.edges and self._why_empty(graph),
             _unlinked_line(graph),
+            graph.edges and self._undrawn_lines(graph),
             panel,
             self._stage.legend(graph),
-            graph.caption.line and ui.muted(graph.caption.line),
+            graph.caption.line and ui.muted(without_python(graph.caption.line)),
             ui.element(
                 "details",
                 ui.element("summary", "Caption"),
-                ui.muted(graph.description),
+                ui.muted(without_python(graph.description)),
                 key="caption",
             ),
         ]

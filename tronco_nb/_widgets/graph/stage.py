@@ -6,13 +6,14 @@ from typing import Any
 import traitlets
 
 from tronco_nb._render.arrangement import Arrangement, arrange
+from tronco_nb._render.cards import Node, card, disc_radius
 from tronco_nb._render.graph import Graph, legend_of
 from tronco_nb._render.layout import CAREFUL_UP_TO
 from tronco_nb._render.page import legend_groups
 from tronco_nb._render.svg import cut_out, data_address
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.frontend import Heartbeat, ZoomButtons, box, release
-from tronco_nb._widgets.graph.cytoscape import Cytoscape, look_of, style, words_of
+from tronco_nb._widgets.graph.cytoscape import Cytoscape, images_of, look_of, style, words_of
 
 LEAST_ZOOM = 0.88
 """A graph that would have to shrink further is laid out again, narrower."""
@@ -48,6 +49,8 @@ class Stage:
         self._heartbeat, self._act = heartbeat, act
         self._zoom = _Buttons("tn-zoom")
         self._drawn: list[Cytoscape] = []
+        self._looks: list[Node] = []
+        """The nodes as they are drawn just now."""
         self._usual: Arrangement | None = None
         self._narrowed_to: float | None = None
         self.graph: Graph | None = None
@@ -86,6 +89,8 @@ class Stage:
         if whole is not self.graph:
             self.show(whole)
         hidden = {f"n{n}" for n, key in enumerate(all_nodes) if key not in nodes}
+        for key, node in zip(nodes, part.nodes, strict=True):
+            self._repaint(all_nodes.index(key), node, whole)
         lines = dict(zip(edges, part.edges, strict=True))
         for key, element in zip(all_edges, self.elements.edges, strict=True):
             if key in lines:
@@ -94,6 +99,13 @@ class Stage:
             else:
                 hidden.add(element.data["id"])
         return hidden
+
+    def _repaint(self, number: int, node: Node, whole: Graph) -> None:
+        """Give a card the colours that it has in the part, which depend on the edges shown."""
+        if node != self._looks[number]:
+            self._looks[number], element = node, self.elements.nodes[number]
+            radius = disc_radius(node.frequency / whole.commonest, printed=bool(self._narrowed_to))
+            element.data = {**element.data, **images_of(card(node, radius, whole.marks))}
 
     def fit_room(self) -> None:
         """Draw the graph, laid out for the page's width if its usual layout is too wide."""
@@ -109,6 +121,7 @@ class Stage:
             tapped=lambda element: self._act("tap", element),
         )
         self._drawn.append(drawn)
+        self._looks = list(self.graph.nodes)
         # What shares its row goes below the graph, where beside it would shrink it too far.
         self.widget.layout.flex = f"999 1 {max(380, LEAST_ZOOM * arranged.body.width + 32):.0f}px"
         self.widget.children = (drawn, self._zoom)
