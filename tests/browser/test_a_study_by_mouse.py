@@ -29,8 +29,9 @@ def on_screen(app):
 
 
 def fetch(app, what, folder):
+    button(app, "Download").click()
     with app.page.expect_download() as started:
-        app.get_by_label("Download…").select_option(what)
+        button(app, f"Download: {what}").click()
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path
@@ -47,6 +48,7 @@ def test_mss_against_msi_high(lab, tmp_path):
     expect(app.get_by_role("group", name=paths[1].name)).to_contain_text("210 of its samples")
     expect(app.get_by_role("group", name=paths[2].name)).to_contain_text("match 269 of the 576")
 
+    button(app, "Model").click()
     app.get_by_label("Compare by").select_option("MSI_status")
     app.get_by_role("group", name="Groups").get_by_label("MSI-L").uncheck()
     expect(code).to_contain_text('for level in ["MSS", "MSI-H"]')
@@ -74,13 +76,13 @@ def test_mss_against_msi_high(lab, tmp_path):
     saved = fetch(app, "Analysis, to open again", tmp_path)
 
     # The code on screen, run beside the files, draws the very figure that was downloaded.
-    program, bench = code.inner_text(), tn.load(saved)
+    program, bench = code.text_content(), tn.load(saved)
     for path in paths:
         (tmp_path / path.name).symlink_to(path)
     with collecting_warnings(), pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path)
         made = variables_of(program)
-        again = made["figure"]._with_source(bench._source_line())._drawn("svg", width="180mm")
+        again = made["figure"]._with_source(bench._model.source_line())._drawn("svg", width="180mm")
     assert (made["comparison"], again) == (bench.value, figure.read_bytes())
     bench.close()
 

@@ -52,6 +52,7 @@ def test_the_acml_study_by_mouse(lab):
     expect(app.locator(".tn-item:visible")).to_have_count(1)
     button(app, "Pin IDH2").click()
 
+    button(app, "Model").click()
     button(app, "Hypotheses").click()
     formula = app.get_by_label("Formula", exact=True)
     formula.click()  # which waits until the tab is on show, as typing does not
@@ -163,6 +164,7 @@ def test_a_narrow_workbench_by_keyboard(lab, theme):
     )
     app = page.locator(".tn-app")
     names = ["<img src=x onerror=alert(1)>", "a\"b'é", "$x$ <b>y</b>"]
+    button(app, "Model").press("Enter")
     wait_for_edges(app, [names[:2], names[1:]])
     button(app, "Events").focus()
     third = app.get_by_role("checkbox", name=names[2])
@@ -177,7 +179,7 @@ def test_a_narrow_workbench_by_keyboard(lab, theme):
     app.get_by_label("Inspect").press("ArrowDown")
     expect(app.get_by_label("Details", exact=True)).to_contain_text(" → ".join(names[:2]))
 
-    for tab in ("Data", "Events", "Hypotheses", "Method", "Save"):
+    for tab in ("Data", "Events", "Hypotheses", "Method", "Download", "Overview"):
         button(app, tab).press("Enter")
         expect(button(app, tab)).to_have_attribute("aria-pressed", "true")
         outside = """app => [...app.querySelectorAll('button, input, select, canvas, table')]
@@ -223,8 +225,8 @@ def test_the_graph_pans_zooms_and_drags(lab):
 def test_a_workbench_through_the_life_of_its_notebook(lab):
     cells = [
         AWKWARD + "benches = []",
-        "benches.append(tn.Workbench(cohort))\nbenches[-1]",
-        "print(len(benches), [bench._progress for bench in benches])",
+        "benches.append(tn.Workbench(cohort, method='capri'))\nbenches[-1]",
+        "print(len(benches), [bench._model.work.bootstrapping for bench in benches])",
     ]
     page = lab.run("life.ipynb", cells, upto=2)
     app = page.locator(".tn-app")
@@ -272,12 +274,14 @@ def test_a_file_goes_in_and_results_come_out(lab, tmp_path):
     page = lab.run("upload.ipynb", ["import tronco_nb as tn\ntn.Workbench()"])
     app = page.locator(".tn-app")
     app.get_by_label("Open files").set_input_files(tmp_path / "mine.csv")
+    button(app, "Model").click()
     wait_for_edges(app, [("A", "B"), ("B", "C")])
     expect(app.locator(".tn-code")).to_contain_text('cohort = tn.read("mine.csv")')
     expect(app.locator(".tn-code")).to_contain_text("tn.bootstrap(model, 100)")
+    button(app, "Download").click()
     for what in ("Analysis, to open again", "Report (HTML)"):
         with page.expect_download() as started:
-            app.get_by_label("Download…").select_option(what)
+            button(app, f"Download: {what}").click()
         started.value.save_as(tmp_path / started.value.suggested_filename)
     bench = tn.load(tmp_path / "mine_capri_analysis.tronco")
     assert bench.value == tn.bootstrap(tn.capri(chain()), 100)

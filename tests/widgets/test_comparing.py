@@ -8,7 +8,7 @@ import tronco_nb as tn
 from tests.support.builders import chain, edges_of, refused
 from tests.support.driver import User, run_code, variables_of
 from tests.support.facts import states
-from tests.widgets.test_workbench import settled
+from tests.widgets.test_workbench import on_model, settled
 from tronco_nb._utils.notes import collecting_warnings
 
 
@@ -36,7 +36,7 @@ COHORT = subtypes()
 @pytest.fixture
 def user():
     bench = tn.Workbench(COHORT, replicates=0)
-    yield User(bench)
+    yield on_model(bench)
     with collecting_warnings():
         assert settled(bench) == run_code(bench.code, COHORT)
     bench.close()

@@ -14,14 +14,14 @@ from tests.support.driver import User, variables_of, wait_until
 from tests.support.facts import states
 from tests.widgets.test_comparing import COHORT
 from tests.widgets.test_opening import CLINICAL, copy_number, option, upload, variants
-from tests.widgets.test_workbench import settled
+from tests.widgets.test_workbench import on_model, settled
 from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.workbench import recovery
-from tronco_nb._widgets.workbench.downloads import ANALYSIS, DOWNLOADS
+from tronco_nb._widgets.workbench.downloads import ANALYSIS
 
 
 def download(bench, what):
-    reply = bench._act("download", None, what)
+    reply = bench._downloads._act("download", what)
     return reply["download"], reply["bytes"]
 
 
@@ -34,8 +34,8 @@ def texts(svg):
 def study(tmp_path, monkeypatch):
     """A workbench with three files and a choice of each sort."""
     monkeypatch.chdir(tmp_path)
-    bench = tn.Workbench()
-    user, bench._automatic = User(bench), False
+    bench = tn.Workbench(method="capri", replicates=0)
+    user = User(bench)
     upload(user, "a.maf", variants(vaf=True), more=True)
     upload(user, "b.txt", copy_number(range(60)), more=True)
     upload(user, "c.csv", CLINICAL)
@@ -47,7 +47,7 @@ def study(tmp_path, monkeypatch):
     user.click("Bootstrap")
     settled(bench)
     user.set("Least confidence", "20")
-    user.click("Save")
+    user.click("Download")
     user.set("Printed width", "85mm")
     yield bench
     bench.close()
@@ -55,7 +55,7 @@ def study(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("compare_by", [None, "subtype"])
 def test_every_download(compare_by):
-    bench = tn.Workbench(COHORT, compare_by=compare_by, replicates=0)
+    bench = tn.Workbench(COHORT, method="capri", compare_by=compare_by, replicates=0)
     starts = {
         "svg": b"<svg",
         "png": b"\x89PNG",
@@ -65,19 +65,21 @@ def test_every_download(compare_by):
         "py": b"import tronco_nb",
         "tronco": b"\x1f\x8b",
     }
-    for what in DOWNLOADS:
+    offered = bench._downloads.offered()
+    assert len(offered) == 10
+    for what in offered:
         name, content = download(bench, what)
         assert content.startswith(starts[name.split(".")[1]])
 
 
 def test_a_download_is_what_is_on_screen():
     bench = tn.Workbench(COHORT, score="aic", ranges={"smoker": (1, None)}, replicates=30)
-    user = User(bench)
+    user = on_model(bench)
     every = user.edges()
     user.set("Least confidence", "95")
     user.set("Edge label", "joint_count")
     assert 0 < len(user.edges()) < len(every)
-    user.click("Save")
+    user.click("Download")
     user.set("Printed width", "120mm")
     user.click("Legend")
     name, svg = download(bench, "Picture (SVG)")
@@ -88,7 +90,7 @@ def test_a_download_is_what_is_on_screen():
     )
     assert f'# figure.save("{name}", width="120mm", legend=False)' in bench.code
 
-    figure = variables_of(bench.code, COHORT)["figure"]._with_source(bench._source_line())
+    figure = variables_of(bench.code, COHORT)["figure"]._with_source(bench._model.source_line())
     assert figure._drawn("svg", width="120mm", legend=False) == svg
 
     assert "smoker" in texts(download(bench, "Oncoprint (SVG)")[1])
@@ -107,10 +109,10 @@ def test_a_saved_workbench_comes_back_whole(study, tmp_path, monkeypatch):
     tn.save(study, "study.tronco")
     (tmp_path / "a.maf").unlink()
     with monkeypatch.context() as patch:
-        patch.setattr("tronco_nb._widgets.workbench.fitting.infer", None)
+        patch.setattr("tronco_nb._widgets.workbench.models.infer", None)
         again = tn.load("study.tronco")
     assert (again.cohort, again.value, again.code) == (study.cohort, study.value, study.code)
-    assert "min_confidence=0.2" in again.code and again._width == "85mm"
+    assert "min_confidence=0.2" in again.code and again._history.record.width == "85mm"
     assert download(again, ANALYSIS) == download(study, ANALYSIS)
 
     user = User(again)
@@ -189,19 +191,22 @@ def shown(tmp_path, monkeypatch):
 def test_work_by_mouse_can_be_carried_on(shown, tmp_path):
     first = shown(chain())
     first.widget.score = "aic"
-    assert first.widget._recovery._timer is None
+    assert first.widget._keeper.recovery._timer is None
     first.click("D")
     model = settled(first.widget)
-    first.widget._recovery._timer.join()
+    first.widget._keeper.recovery._timer.join()
 
     assert "Carry on" not in shown(COHORT).text
     second = shown(chain())
     second.click("Carry on")
     assert (second.widget.value, second.widget.code) == (model, first.widget.code)
-    second.widget._recovery._timer.join()
-    second.click("Save")
+    second.widget._keeper.recovery._timer.join()
+    second.click("Download")
     second.click("Keep a recovery copy beside the notebook")
-    assert list((tmp_path / ".ipynb_checkpoints").iterdir()) == []
+    assert [path.suffix for path in (tmp_path / ".ipynb_checkpoints").iterdir()] == [".off"]
+    third = shown(chain())
+    third.click("Download")
+    assert not third.value("Keep a recovery copy beside the notebook")
 
 
 def test_a_warning_stands_at_the_top_if_no_copy_can_be_kept(shown, tmp_path):
@@ -210,4 +215,4 @@ def test_a_warning_stands_at_the_top_if_no_copy_can_be_kept(shown, tmp_path):
     with collecting_warnings():
         user.click("D")
     wait_until(lambda: "No recovery copy can be kept" in user.text)
-    assert user.text.index("No recovery copy") < user.text.index("Hypotheses")
+    assert user.text.index("No recovery copy") < user.text.index("Overview")

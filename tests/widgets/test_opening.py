@@ -46,8 +46,7 @@ CLINICAL = "sample,stage,age\n" + "".join(f"s{n},{'I' * (1 + n % 2)},{30 + n}\n"
 @pytest.fixture
 def user(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    bench = tn.Workbench()
-    bench._automatic = False
+    bench = tn.Workbench(method="capri", replicates=0)
     yield User(bench)
     with collecting_warnings():
         assert settled(bench) == run_code(bench.code, None)
@@ -58,16 +57,15 @@ def user(tmp_path, monkeypatch):
 def upload(user, name, content, **how):
     content = content.encode() if isinstance(content, str) else content
     Path(name).write_bytes(content)
-    user.widget._act("tab", "Data")
+    user.widget._act("side", "Data")
     user.upload(name, content, **how)
     return settled(user.widget)
 
 
 def option(user, name, label, value):
     """Set a control in one file's entry."""
-    (key,) = [id(file) for file in user.widget._opener.files if file.name == name]
     for panel, node, text in user.controls():
-        if text == label and node["arg"][0] == key:
+        if text == label and node["arg"][0][1] == name:
             user.use(panel, node, value)
             return
     raise AssertionError(f"{name} has no {label}")
@@ -219,7 +217,7 @@ def test_nothing_is_replaced_unasked(user):
     upload(user, "b.txt", copy_number(range(40)))
     assert len(user.widget.cohort) == 60 and "A file of this name is open" in user.text
     user.click("Replace the other: b.txt")
-    assert len(user.widget.cohort) == 40 and len(user.widget._opener.files) == 1
+    assert len(user.widget.cohort) == 40 and len(user.widget._history.record.data.files) == 1
 
 
 def test_a_format_and_its_options_can_be_chosen(user):

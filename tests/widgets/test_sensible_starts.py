@@ -92,4 +92,4 @@ def test_a_figure_states_the_threshold_as_it_is_applied():
     cohort = cohort_of({"A": "1110", "B": "0110", "C": "1000"})
     bench = tn.Workbench(cohort, min_frequency=0.25, replicates=0)
     assert bench.selector.value.genes == ["A", "B"]
-    assert states(bench._source_line(), "more than", "25%")
+    assert states(bench._model.source_line(), "more than", "25%")

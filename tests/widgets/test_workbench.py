@@ -16,7 +16,7 @@ from tronco_nb._inference import cbn
 from tronco_nb._inference.methods import METHODS
 from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import app, code
-from tronco_nb._widgets.workbench import bootstrapping
+from tronco_nb._widgets.workbench import model_work
 
 LEFT_ALONE = ("copy", "upload", "example", "download")
 """Actions that random use leaves alone, since they stay in the page or take long."""
@@ -24,15 +24,24 @@ EITHER = patterns(none=60, AB=15, A=10, B=10, AC=20, BC=20, D=9)
 
 
 def settled(bench):
-    wait_until(lambda: bench._jobs._current is None)
+    workers = [getattr(tab, "work", tab) for tab in bench._tabs.values()]
+    wait_until(lambda: not any(each.jobs.is_busy for each in workers))
     with bench._view_lock.lock:
         return bench.value
+
+
+def on_model(bench):
+    """A user who has turned to the Model tab."""
+    user = User(bench)
+    user.click("Model")
+    settled(bench)
+    return user
 
 
 @pytest.fixture
 def user():
     bench = tn.Workbench(EITHER, replicates=0)
-    yield User(bench)
+    yield on_model(bench)
     assert settled(bench) == run_code(bench.code, EITHER)
     bench.close()
 
@@ -95,18 +104,18 @@ def test_confidence_stays_with_its_model(user):
 
 
 def test_a_small_model_gets_its_confidence_unasked(monkeypatch):
-    bench, shown = tn.Workbench(EITHER), []
+    bench, shown = tn.Workbench(EITHER, method="capri"), []
     assert bench.value == tn.bootstrap(tn.capri(EITHER), 100) == run_code(bench.code, EITHER)
-    user, show = User(bench), bench._pane.show
+    user, show = User(bench), bench._model.pane.show
 
     def watch(model):
         show(model)
         if model is not None:
             shown.append((model, user.graph, bench.value))
 
-    monkeypatch.setattr(bench._pane, "show", watch)
-    monkeypatch.setattr(bootstrapping, "PROGRESS_SECONDS", -1)
-    bench._unasked = 30
+    monkeypatch.setattr(bench._model.pane, "show", watch)
+    monkeypatch.setattr(model_work, "PROGRESS_SECONDS", -1)
+    bench._history.change(unasked=30)
     user.click("D")
     plain = tn.capri(EITHER.drop(genes="D"))
     wait_until(lambda: bench.value == tn.bootstrap(plain, 30))
@@ -120,7 +129,7 @@ def test_a_small_model_gets_its_confidence_unasked(monkeypatch):
 
 def test_a_large_model_waits_to_be_asked():
     bench = tn.Workbench(patterns(none=1000, A=600, AB=600))
-    assert bench.value.bootstraps.empty and bench._progress is None
+    assert bench.value.bootstraps.empty and bench._model.work.bootstrapping is None
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -157,13 +166,14 @@ def endless(monkeypatch):
 
 
 def choose(user, method):
-    user.widget._act("tab", "Method")
+    user.click("Model")
+    user.widget._act("side", "Method")
     panel, control = next((p, node) for p, node, _ in user.controls() if node["arg"] == "method")
     user.use(panel, control, method)
 
 
 def working(bench):
-    return bench._jobs._alive()
+    return bench._model.work.jobs._alive()
 
 
 def test_a_superseded_fit_stops(user, endless):
@@ -182,7 +192,9 @@ def test_a_slow_fit_shows_its_progress_and_can_be_cancelled(user, endless):
 
     def bar():
         return [
-            n["attributes"] for n, _ in walk(user.widget._runner.tree) if n["tag"] == "progress"
+            n["attributes"]
+            for n, _ in walk(user.widget._model.runner.tree)
+            if n["tag"] == "progress"
         ]
 
     wait_until(lambda: [(each.get("value"), each["max"]) for each in bar()] == [(3, 8)])
@@ -210,7 +222,7 @@ def test_no_thread_outlives_close(endless, in_bootstrap):
 
 @pytest.mark.parametrize("in_bootstrap", [False, True])
 def test_an_interrupt_leaves_method_and_value_in_agreement(endless, in_bootstrap):
-    bench = tn.Workbench(EITHER, replicates=3)
+    bench = tn.Workbench(EITHER, method="capri", replicates=3)
     endless.passes, endless.error = int(in_bootstrap), KeyboardInterrupt
     with pytest.raises(KeyboardInterrupt):
         bench.method = "pc"
@@ -259,12 +271,12 @@ def test_an_option_follows_to_the_methods_that_share_it():
 
 @pytest.mark.parametrize("stop", ["Cancel", "D", None])
 def test_a_bootstrap_can_be_stopped(stop):
-    bench, before = tn.Workbench(EITHER, replicates=0), set(threading.enumerate())
+    bench, before = tn.Workbench(EITHER, method="capri", replicates=0), set(threading.enumerate())
     user = User(bench)
     user.set("Replicates", "1000000")
     user.click("Bootstrap")
     (thread,) = set(threading.enumerate()) - before
-    wait_until(lambda: bench._progress[0] > 0)
+    wait_until(lambda: bench._model.work.bootstrapping[0] > 0)
     assert "of 1,000,000" in user.text
     user.click(stop) if stop else bench.close()
     thread.join(60)
@@ -320,7 +332,7 @@ def test_a_genome_wide_cohort_opens_and_says_what_to_do():
     frame = pd.DataFrame([[1] * 1500, [0] * 1500, [1, 0] * 750])
     bench = tn.Workbench(tn.Cohort.from_frame(frame))
     assert bench.value is None
-    assert "not 1,500" in User(bench).text
+    assert "not 1,500" in on_model(bench).text
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -332,7 +344,7 @@ def test_any_use_keeps_code_and_value_equal(seed, monkeypatch):
         index=cohort.samples.index,
     )
     cohort = cohort.annotate(samples=notes, pathways={"P'\"": [*AWKWARD.values()][:3]})
-    monkeypatch.setattr(bootstrapping, "PAUSE_SECONDS", 0)
+    monkeypatch.setattr(model_work, "PAUSE_SECONDS", 0)
     bench, rng = tn.Workbench(cohort, replicates=2), random.Random(seed)
     user, values = User(bench), set()
     for _ in range(120):

@@ -45,7 +45,9 @@ class Editor(App, Controller):
         self._waiting, self._reloaded = 0, False
         self._heartbeat.observe(self._page_changed, "page")
         # Registered first, so that the value is current by the time users' observers run.
-        self.observe(self._chosen, [n for n, t in self.traits().items() if isinstance(t, Choice)])
+        for name, trait in self.traits().items():
+            if isinstance(trait, Choice):
+                self.observe(self._chosen, name)
 
     @contextmanager
     def _choosing(self) -> Iterator[None]:

@@ -7,6 +7,8 @@ from typing import Any
 
 from tronco_nb._utils.context import stopped_by
 
+PATIENCE_SECONDS = 0.25
+"""A click waits this long for its result, so that a quick one appears with no flicker."""
 _POLL_SECONDS = 0.02
 
 
@@ -62,6 +64,10 @@ class Jobs:
             self.cancel()
             running[0].join(_POLL_SECONDS)
         self.cancel()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._current is not None
 
     def _alive(self) -> list[threading.Thread]:
         return [thread for thread in self._threads if thread.is_alive()]

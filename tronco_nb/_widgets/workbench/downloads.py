@@ -1,36 +1,23 @@
-"""What a workbench gives out: its code, and downloads of what is on screen."""
+"""A workbench's Download panel: the visible tab's figures, tables and code, and the analysis."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from tronco_nb._io.saved.saved_file import saved_bytes
-from tronco_nb._io.writers.graphs import graph_bytes
-from tronco_nb._io.writers.report import report_bytes
 from tronco_nb._render.picture import Picture
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.notes import collecting_warnings
-from tronco_nb._utils.options import check_choice, check_flag
+from tronco_nb._utils.options import check_choice
 from tronco_nb._widgets.base import code
+from tronco_nb._widgets.base import elements as ui
+from tronco_nb._widgets.base.app import Controller
 from tronco_nb._widgets.base.frontend import Reply
 from tronco_nb._widgets.workbench import provenance
-from tronco_nb._widgets.workbench.fitting import Fitting
-from tronco_nb._widgets.workbench.outlook import Outlook
+from tronco_nb._widgets.workbench.tabs.tab import Desk, Tab
+from tronco_nb._widgets.workbench.wording import in_words
 
 ANALYSIS = "Analysis, to open again"
-
-DOWNLOADS = {
-    "Picture (PDF)": "graph.pdf",
-    "Picture (SVG)": "graph.svg",
-    "Picture (PNG)": "graph.png",
-    "Oncoprint (PDF)": "oncoprint.pdf",
-    "Oncoprint (SVG)": "oncoprint.svg",
-    "Oncoprint (PNG)": "oncoprint.png",
-    "Edge table (CSV)": "edges.csv",
-    "Report (HTML)": "report.html",
-    "Code (Python)": "code.py",
-    ANALYSIS: "analysis.tronco",
-}
-"""The end of each file's name."""
-
+FORMATS = ("PDF", "SVG", "PNG")
 WIDTHS = {
     "180mm": "180 mm: a page",
     "120mm": "120 mm: a column and a half",
@@ -40,110 +27,101 @@ WIDTHS = {
 PARTS = {"title": "Title", "legend": "Legend", "notes": "Notes, with the data and settings"}
 
 
-class Downloading(Fitting):
-    def __init__(self) -> None:
-        super().__init__()
-        self._width = "180mm"
-        self._parts = dict.fromkeys(PARTS, True)
-        self._saving_line = ""
-        """The code for the figure that was last downloaded."""
-        self._outlook = Outlook(self._view_lock, self._announce)
-        self._own(self._outlook.panel)
-        self._pane.on_change = self._announce
+class Downloads(Controller):
+    def __init__(self, desk: Desk, tab: Callable[[], Tab], analysis: Callable[[], bytes]) -> None:
+        self._desk, self._view_lock, self._history = desk, desk.view_lock, desk.history
+        self._tab, self._analysis = tab, analysis
+        self._warnings: list[str] = []
+        self.panel = self._panel()
 
-    def _announce(self) -> None:
-        self._outlook.show(self._models.get(""))
-        if self._result is None:
-            reason = "Nothing is selected." if self._is_open else "No cohort is open yet."
-            self._publish(None, code.nothing(self._notice[1] or reason))
-            return
-        result = "model" if self.compare_by is None else "comparison"
-        selected = code.result_name(self._selector._source)
-        lines = [
-            *self._result_lines(),
-            *self._outlook.lines(),
-            code.call(f"oncoprint = {selected}.plot", **self._selector._plot_keywords()),
-            code.call(f"figure = {result}.plot", **self._pane.plot_options()),
-        ]
-        if self._saving_line:
-            lines.append(self._saving_line)
-        self._publish(self._result, code.program(lines, result))
+    def offered(self) -> dict[str, tuple[str, Callable[[], bytes]]]:
+        """Return each download that there is something for, with its file's name and content."""
+        tab, stem = self._tab(), provenance.file_stem(self._history.record)
+        own = {**tab.files(), ANALYSIS: ("analysis.tronco", self._analysis)}
+        has_result = len(own) > 1
+        if has_result:
+            own["Code (Python)"] = "code.py", lambda: f"{tab.code()}\n".encode()
 
-    def _data_names(self) -> list[str]:
-        names = [self._opener.base_title, *(file.name for file in self._opener.plan)]
-        return [name for name in names if name]
+        def named(ending: str) -> str:
+            return "_".join(filter(None, [stem, ending]))
 
-    def _source_line(self, *, with_method: bool = True) -> str:
-        settings = ""
-        if with_method:
-            options = self._options()
-            if self.seed:
-                options["seed"] = self.seed
-            words = [self._method.title, *(f"{name}={value}" for name, value in options.items())]
-            settings = ", ".join(words)
-        return provenance.source_line(self._data_names(), self._selection(), settings)
+        files = {what: (named(tab.file_name(end)), make) for what, (end, make) in own.items()}
+        for each in FORMATS:
+            if has_result and tab.has_figure():
+                name = named(tab.file_name(f"figure.{each.lower()}"))
+                files[f"Picture ({each})"] = name, partial(self._drawn, "figure", tab.figure, name)
+            if tab.scope is not None and tab.scope.selected is not None:
+                name = named(f"oncoprint.{each.lower()}")
+                picture = partial(provenance.oncoprint, tab.scope)
+                files[f"Oncoprint ({each})"] = (
+                    name,
+                    partial(self._drawn, "oncoprint", picture, name),
+                )
+        return files
 
-    def _picture(self) -> Picture | None:
-        if self._result is None:
-            return None
-        return self._pane.picture()._with_source(self._source_line())
+    def _drawn(self, variable: str, make: Callable[[], Picture | None], name: str) -> bytes:
+        record, picture = self._history.record, make()
+        assert picture is not None
+        options: dict[str, Any] = {"width": record.width or None}
+        options |= dict.fromkeys((part for part in PARTS if part in record.omitted), False)
+        content = picture._drawn(name.rpartition(".")[2], **options)
+        if f"\n{variable} = " in self._tab().code():
+            # A comment, since running a widget's code must not write over a file.
+            saving = code.call(f"{variable}.save", name, **options)
+            self._tab().saving_line = "\n".join(f"# {line}" for line in saving.split("\n"))
+            self._desk.refresh()
+        return content
 
-    def _oncoprint(self) -> Picture | None:
-        picture = self._selector._picture()
-        if picture is None:
-            return None
-        return picture._with_source(self._source_line(with_method=False))
-
-    def _available(self) -> list[str]:
-        """Return the downloads that there is something for."""
-        if self._result is not None:
-            return [*DOWNLOADS]
-        if self._selector.value is None:
-            return [ANALYSIS]
-        return [what for what in DOWNLOADS if what.startswith(("Oncoprint", ANALYSIS))]
-
-    def _file_name(self, ending: str) -> str:
-        stem = provenance.file_stem(self._data_names(), self._selection(), self.compare_by)
-        method = "" if ending.startswith("oncoprint") else self.method
-        return "_".join(filter(None, [stem, method, ending]))
-
-    def _on_width(self, _: None, width: str) -> None:
-        self._width = check_choice("width", width, [*WIDTHS])
-
-    def _on_part(self, name: str, wanted: bool) -> None:
-        self._parts[check_choice("part", name, [*PARTS])] = check_flag(name, wanted)
-
-    def _on_download(self, named: str | None, picked: str) -> Reply:
-        what = named or picked
-        if not what:
-            return {}
-        if what not in self._available():
-            raise TroncoError("There is no model to download.")
-        name = self._file_name(DOWNLOADS[what])
+    def download(self, what: str) -> Reply:
+        offered = self.offered()
+        if what not in offered:
+            raise TroncoError("There is no result to download yet.")
+        name, make = offered[what]
         with collecting_warnings() as warnings:
-            content = self._content(DOWNLOADS[what], name)
-        self._remark = " ".join(warnings) or self._remark
+            content = make()
+        self._warnings = [*warnings]
         return {"download": name, "bytes": content}
 
-    def _content(self, ending: str, name: str) -> bytes:
-        subject, file_format = ending.split(".")
-        if subject == "analysis":
-            return saved_bytes(self)
-        if subject == "code":
-            return f"{self.code}\n".encode()
-        if subject == "edges":
-            return graph_bytes(self._result, ".csv")
-        if subject == "report":
-            figures: dict[str, Any] = {"figure": self._picture(), "oncoprint": self._oncoprint()}
-            return report_bytes(self._result, source=self._source_line(), **figures)
-        picture = self._picture() if subject == "graph" else self._oncoprint()
-        assert picture is not None
-        options: dict[str, Any] = {"width": self._width or None}
-        options |= {part: False for part, wanted in self._parts.items() if not wanted}
-        content = picture._drawn(file_format, **options)
-        # A comment, since running a widget's code must not write over a file.
-        variable = "figure" if subject == "graph" else "oncoprint"
-        saving = code.call(f"{variable}.save", name, **options)
-        self._saving_line = "\n".join(f"# {line}" for line in saving.split("\n"))
-        self._announce()
-        return content
+    def _on_download(self, what: str, _: object) -> Reply:
+        return self.download(what)
+
+    def _on_width(self, _: None, width: str) -> None:
+        self._history.change(width=check_choice("width", width, [*WIDTHS]))
+
+    def _on_part(self, name: str, wanted: bool) -> None:
+        omitted, part = self._history.record.omitted, {check_choice("part", name, [*PARTS])}
+        self._history.change(omitted=omitted - part if wanted else omitted | part)
+
+    def _draw(self) -> None:
+        record, offered = self._history.record, self.offered()
+
+        def button(text: str, what: str, css: str = "") -> ui.Element:
+            label, is_absent = f"Download: {what}", what not in offered
+            return ui.button(text, "download", what, label=label, css=css, disabled=is_absent)
+
+        def formats(subject: str) -> ui.Element:
+            buttons = [button(each, f"{subject} ({each})") for each in FORMATS]
+            return ui.row(ui.element("span", subject, css="grow subject"), buttons)
+
+        ticks = [ui.checkbox(PARTS[n], "part", n not in record.omitted, n) for n in PARTS]
+        results = [*self._tab().files(), "Code (Python)"]
+        sections: list[ui.Child] = [
+            ui.section(
+                "Figures, as on screen",
+                ui.field("Printed width", ui.select("width", record.width, WIDTHS)),
+                ui.element("div", ticks, css="checks"),
+                formats("Picture"),
+                formats("Oncoprint"),
+                [ui.message("warning", in_words(text)) for text in self._warnings],
+            ),
+            ui.section(
+                f"Results of the {record.tab} tab",
+                ui.row([button(what.partition(" (")[0], what) for what in results]),
+            ),
+            ui.section(
+                "To carry on later",
+                ui.muted("One file with your files, choices and models. Open it under Data."),
+                ui.row(button("Download the analysis", ANALYSIS, "primary")),
+            ),
+        ]
+        self._fill((self.panel, sections))

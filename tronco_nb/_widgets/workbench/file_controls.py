@@ -1,5 +1,7 @@
 """What a workbench shows of one open file: what it gave, and the options for reading it."""
 
+from typing import Any
+
 from tronco_nb._io.readers.formats import FORMATS
 from tronco_nb._io.text.table import open_table
 from tronco_nb._utils.errors import TroncoError
@@ -81,7 +83,7 @@ def reading_of(file: OpenFile) -> Reading:
     return Reading(file.format, options)
 
 
-def card(file: OpenFile, key: int, *, alone: str) -> ui.Element:
+def card(file: OpenFile, key: list[Any], *, alone: str) -> ui.Element:
     """Return a file's entry. `alone` labels the button that opens it in place of the rest."""
     remove = ui.button("×", "remove", key, label=f"Remove {file.name}", css="quiet")
     parts: list[ui.Child] = [ui.row(ui.element("b", file.name, css="grow"), remove)]
@@ -103,7 +105,7 @@ def card(file: OpenFile, key: int, *, alone: str) -> ui.Element:
     return ui.element("div", parts, css="file", key=key, role="group", aria_label=file.name)
 
 
-def _options(file: OpenFile, key: int) -> ui.Element:
+def _options(file: OpenFile, key: list[Any]) -> ui.Element:
     titles = {"": "what its content tells"} | {name: each.title for name, each in FORMATS.items()}
     titles[ROSTER] = "roster of sequenced samples"
     controls = [ui.field(f"Read {file.name} as", ui.select("format", file.format, titles, key))]
@@ -125,7 +127,7 @@ def _options(file: OpenFile, key: int) -> ui.Element:
     return ui.element("details", summary, controls, ui.row(again), open=is_open)
 
 
-def _columns(file: OpenFile, key: int) -> list[ui.Element]:
+def _columns(file: OpenFile, key: list[Any]) -> list[ui.Element]:
     headings = _headings(file, file.typed.get("sheet") or None)
     if not headings:
         return []

@@ -1,5 +1,6 @@
 """The groups of samples that a workbench compares, and a result as its models by group."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -30,6 +31,11 @@ def result_of(models: Models) -> Model | Comparison | None:
     return models[""] if "" in models else Comparison(models)
 
 
+def readable(level: str) -> str:
+    """Return "1" for "1.0", which is how a whole number reads in a column that has gaps."""
+    return re.sub(r"(^|\s)(-?\d+)\.0$", r"\1\2", level)
+
+
 def level_counts(table: EventTable, annotation: str) -> dict[str, int]:
     """Return how many samples have each value, as text, the commonest first."""
     counts = table.annotation(annotation).dropna().map(str).value_counts()
@@ -57,6 +63,12 @@ def _prefix(table: EventTable, annotation: str) -> str:
     return ""
 
 
+def _names(prefix: str, levels: Sequence[str]) -> dict[str, str]:
+    """Return the name of each level's group."""
+    are_distinct = len({*map(readable, levels)}) == len(levels)
+    return {level: prefix + (readable(level) if are_distinct else level) for level in levels}
+
+
 def split(cohort: Cohort, annotation: str | None) -> dict[str, Cohort]:
     """Return the cohort of each group, by name."""
     if annotation is None:
@@ -69,7 +81,8 @@ def split(cohort: Cohort, annotation: str | None) -> dict[str, Cohort]:
             f"{annotation!r} has {len(levels):,} among the selected samples."
         )
     prefix, values = _prefix(table, annotation), table.annotation(annotation).map(str)
-    return {prefix + level: cohort.select(samples=values == level) for level in levels}
+    names = _names(prefix, levels)
+    return {names[level]: cohort.select(samples=values == level) for level in levels}
 
 
 def usable_in(group: Cohort, hypotheses: Sequence[Hypothesis]) -> list[Hypothesis]:
@@ -96,8 +109,7 @@ def comparison_lines(
     if not pd.api.types.is_string_dtype(table.annotation(annotation)):
         column += ".map(str)"
 
-    def steps(model: Model, level: str) -> list[str]:
-        name = f"{code.literal(prefix)} + {level}" if prefix else level
+    def steps(model: Model, level: str, name: str) -> list[str]:
         return [
             f"group = {source}.select(samples={column}.isin([{level}]))",
             *code.model_lines(model, "group", options),
@@ -105,11 +117,12 @@ def comparison_lines(
         ]
 
     lines = ["models = {}"]
-    first, *others = (steps(model, "level") for model in models.values())
-    if all(other == first for other in others):
+    name = f"{code.literal(prefix)} + level" if prefix else "level"
+    first, *others = (steps(model, "level", name) for model in models.values())
+    if all(other == first for other in others) and [*models] == [prefix + n for n in levels]:
         lines.append(f"for level in {code.literal(levels)}:")
         lines += ["    " + line.replace("\n", "\n    ") for line in first]
     else:
-        for level, model in zip(levels, models.values(), strict=True):
-            lines += steps(model, code.literal(level))
+        for level, (name, model) in zip(levels, models.items(), strict=True):
+            lines += steps(model, code.literal(level), code.literal(name))
     return [*lines, "comparison = tn.compare(models)"]

@@ -1,200 +1,141 @@
-"""Keeping a workbench's work: as a record to save and open, and as a recovery copy."""
+"""What a workbench shows of its recovery copies: the offer to carry on, and the tick."""
 
-import time
-from typing import Any
+from collections.abc import Callable
+from pathlib import Path
 
-from tronco_nb._analysis.bootstrap.replicates import MAX_REPLICATES
 from tronco_nb._cohort.cohort import Cohort
-from tronco_nb._inference.methods import METHODS
-from tronco_nb._io.saved.columns import texts_of
-from tronco_nb._io.saved.saved_file import Saved, decode, read_saved, saved_bytes
-from tronco_nb._model.fitted import BOOTSTRAP_KINDS
-from tronco_nb._model.model import Model, fitted_of
-from tronco_nb._utils.options import check_choice, check_flag, check_int
+from tronco_nb._utils.errors import TroncoError
 from tronco_nb._widgets.base import elements as ui
-from tronco_nb._widgets.workbench.bootstrapping import MOST_UNASKED
-from tronco_nb._widgets.workbench.downloads import ANALYSIS, Downloading
-from tronco_nb._widgets.workbench.groups import split
-from tronco_nb._widgets.workbench.recovery import Recovery, notebook_path
-from tronco_nb._widgets.workbench.saved_workbench import Record, copy_of
+from tronco_nb._widgets.base.app import Controller
+from tronco_nb._widgets.base.frontend import Reply
+from tronco_nb._widgets.workbench.downloads import ANALYSIS, Downloads
+from tronco_nb._widgets.workbench.recovery import Copy, Recovery, notebook_path
+from tronco_nb._widgets.workbench.tabs.tab import Desk
 
 
-class Keeping(Downloading):
-    _given: Cohort | None = None
-    _recovery: Recovery | None = None
-    """There is one once the workbench is on show in a notebook."""
-    _keeps_copy = True
-    _is_used = False
-    """Whether anything was chosen by mouse. What Python chose is in the notebook already."""
+class Keeper(Controller):
+    def __init__(
+        self,
+        desk: Desk,
+        downloads: Downloads,
+        content: Callable[[], tuple[bytes, str]],
+        reopen: Callable[[Path], object],
+    ) -> None:
+        """`content` gives the saved workbench, and a line on what it holds."""
+        self._view_lock, self._history = desk.view_lock, desk.history
+        self._downloads, self._content, self._reopen = downloads, content, reopen
+        self.alerts, self.tick = self._panel("tn-alerts"), self._panel()
+        self.listing = self._panel("tn-copies")
+        self.recovery: Recovery | None = None
+        """There is one once the workbench is on show in a notebook."""
+        self.is_reloaded = False
+        self._is_offering = True
+        self._is_used = False
+        """Whether anything was chosen by mouse. What Python chose is in the notebook already."""
 
-    def _record(self) -> Record:
-        with self._view_lock.lock:
-            self._require_cohort()
-            choices = {
-                "selection": self._selection(),
-                "method": self.method,
-                "options": {name: self._options_of(each) for name, each in METHODS.items()},
-                "adjust_for": self.adjust_for,
-                "compare_by": self.compare_by,
-                "filter_is_for_comparing": self._own_filter is not None,
-                "start": dict(self._start),
-                "bootstrap": {
-                    "kind": self._kind,
-                    "replicates": self._replicates,
-                    "automatic": self._automatic,
-                    "unasked": self._unasked,
-                },
-                "graph": self._pane.plot_options(),
-                "figure": {"width": self._width, **self._parts},
-                "genotype": self._outlook.genotype,
-                "patient": self._outlook.patient,
-            }
-            opener, hypotheses = self._opener, list(self._composer.hypotheses)
-            files = [copy_of(file) for file in opener.files]
-            return Record(
-                self._cohort, opener.base, files, opener.warnings, hypotheses, choices, self._models
-            )
-
-    def _adopt(self, record: Record) -> None:
-        """Become the workbench of a record. Nothing is read or inferred again."""
-        choices, base = record.choices, record.base
-        if base is not None and self._given is not None and base.cohort == self._given:
-            # The notebook's own cohort, so that the code can name its variable.
-            cohort = self._given if record.cohort is base.cohort else record.cohort
-            record = record._replace(cohort=cohort, base=base._replace(cohort=self._given))
-        with self._view_lock.lock:
-            with self._choosing():
-                self._opener.reset(record.base, record.files, record.warnings)
-                self.adjust_for, self.compare_by = (), None
-                self._take(record.cohort, record.hypotheses, dict(choices["selection"]))
-                self._replace_options(choices["options"], choices["method"])
-                self.adjust_for, self.compare_by = choices["adjust_for"], choices["compare_by"]
-                self._selector.plot_options = choices["selection"]["plot_options"]
-                self._adopt_settings(choices)
-            self._tab, self._remark, self._saving_line = "Events", "", ""
-            self._check_groups(list(record.models))
-            self._restore(record.models)
-
-    def _check_groups(self, names: list[str]) -> None:
-        if names and names != list(split(self._selector.value, self.compare_by)):
-            raise ValueError("the models do not fit the choices")
-
-    def _adopt_settings(self, choices: dict[str, Any]) -> None:
-        bootstrap, figure = choices["bootstrap"], dict(choices["figure"])
-        self._own_filter = self.compare_by if choices["filter_is_for_comparing"] else None
-        self._start = dict(choices["start"])
-        self._kind = check_choice("kind", bootstrap["kind"], BOOTSTRAP_KINDS)
-        self._replicates = check_int("replicates", bootstrap["replicates"], 1, MAX_REPLICATES)
-        self._automatic = check_flag("automatic", bootstrap["automatic"])
-        self._unasked = check_int("unasked", bootstrap["unasked"], 1, MOST_UNASKED)
-        self._on_width(None, figure.pop("width"))
-        for name, wanted in figure.items():
-            self._on_part(name, wanted)
-        self._outlook.genotype = list(texts_of(choices["genotype"]))
-        (self._outlook.patient,) = texts_of([choices["patient"]])
-        self._pane.show(None)
-        self._pane.set_plot_options(choices["graph"])
-
-    def _opened_workbench(self, name: str, saved: Saved) -> None:
-        # Opened apart first, so that a damaged file leaves this workbench as it was.
-        other: Keeping = decode(name, saved)
-        try:
-            self._adopt(other._record())
-        finally:
-            other.close()
-
-    def _opened_model(self, model: Model) -> None:
-        fitted = fitted_of(model)
-        options = {name: fitted.settings.get(name) for name in fitted.method.defaults}
-        with self._choosing():
-            self.compare_by, self._start, self._remark, self._tab = None, {}, "", "Events"
-            self._take(model.cohort, model.hypotheses, {})
-            self._replace_options({fitted.method.name: options}, fitted.method.name)
-            self.adjust_for = fitted.adjusted_for
-        self._restore({"": model})
-
-    def _ipython_display_(self) -> None:
+    def begin(self, given: Cohort | None) -> None:
         notebook = notebook_path()
-        if notebook is not None and self._recovery is None:
-            self._recovery = Recovery(
-                notebook, self._given, lambda: saved_bytes(self), self._recovery_changed
-            )
-            self._closers.append(self._recovery.stop)
-            self._show_alerts()
-        super()._ipython_display_()
+        if notebook is not None and self.recovery is None:
+            self.recovery = Recovery(notebook, given, self._content, self.draw)
+            self._draw()
 
-    def _recovery_changed(self) -> None:
-        with self._view_lock.lock:
-            self._show_alerts()
-
-    def _announce(self) -> None:
-        self._is_used |= self._view_lock.by_user
-        super()._announce()
-        self._keep_copy()
-
-    def _keep_copy(self) -> None:
-        if self._recovery is None:
+    def keep(self, *, by_user: bool) -> None:
+        """Have a copy written soon, since the record or its models have changed."""
+        self._is_used |= by_user
+        if self.recovery is None:
             return
-        if self._is_used and self._is_open and self._keeps_copy:
-            self._recovery.ask()
+        if self._is_used and self._is_open and self.recovery.is_on:
+            self.recovery.ask()
         else:
-            self._recovery.stop()
+            self.recovery.stop()
+
+    def close(self) -> None:
+        if self.recovery is not None:
+            self.recovery.stop()
 
     @property
-    def _is_recoverable(self) -> bool:
-        return self._recovery is not None and self._keeps_copy and not self._recovery.problem
+    def _is_open(self) -> bool:
+        return self._history.record.data.cohort is not None
 
-    def _hint(self) -> str:
-        if self._is_recoverable and self._is_used:
-            return "Run this cell to use the Workbench. Where it was last used, it can carry on."
-        return str(super()._hint())
+    @property
+    def _is_safe(self) -> bool:
+        return self.recovery is not None and self.recovery.is_on and not self.recovery.problem
 
-    def _show_alerts(self) -> None:
-        alerts = [self._offer()]
-        risks = []
-        if self._reloaded and not self._is_recoverable:
-            risks.append("This page was reloaded, so saving the notebook keeps no later choice.")
-        if self._recovery is not None and self._recovery.problem:
-            risks.append(f"No recovery copy can be kept. {self._recovery.problem}")
-        if risks:
-            button = ui.button("Download the analysis", "download", ANALYSIS)
-            alerts.append(ui.message("warning", " ".join(risks), self._is_open and ui.row(button)))
-        elif self._reloaded:
-            text = (
-                "This page was reloaded, so the picture and code that the notebook saves no longer "
-                "follow. Your work is kept: run the cell again, and choose Carry on."
-            )
-            alerts.append(ui.message("note", text))
-        self._alerts.show(alerts)
+    @property
+    def has_work(self) -> bool:
+        return self._is_safe and self._is_used
+
+    def draw(self) -> None:
+        with self._view_lock.lock:
+            self._draw()
+
+    def _draw(self) -> None:
+        tick = listing = None
+        if self.recovery is not None:
+            words = "Keep a recovery copy beside the notebook"
+            tick = ui.section("", ui.checkbox(words, "copy_kept", self.recovery.is_on))
+            copies = self.recovery.earlier() + self.recovery.others()
+            if copies:
+                listing = ui.fold("Recovery copies", str(len(copies)), [*map(_entry, copies)])
+        self._fill(
+            (self.alerts, [self._offer(), self._risk()]),
+            (self.tick, [tick]),
+            (self.listing, [listing]),
+        )
 
     def _offer(self) -> ui.Element | None:
-        earlier = self._recovery.earlier if self._recovery else None
-        if earlier is None or not earlier.exists():
+        copies = self.recovery.earlier() if self.recovery and self._is_offering else []
+        if not copies:
             return None
-        when = time.strftime("%d %b at %H:%M", time.localtime(earlier.stat().st_mtime))
-        text = f"Your work in this notebook was kept on {when.lstrip('0')}."
-        if self._is_used:
-            text += " Carrying on with it replaces what is open now."
+        text = f"Your work in this cell was kept on {copies[0].when}. {copies[0].holds}"
+        if len(copies) > 1:
+            text += " Older copies are listed under Data."
         answers = ui.row(
-            ui.button("Carry on", "recover", css="primary"), ui.button("Not now", "dismiss")
+            ui.button("Carry on", "recover", copies[0].path.name, css="primary"),
+            ui.button("Not now", "dismiss"),
         )
         return ui.message("note", text, answers)
 
-    def _on_recover(self, *_: object) -> None:
-        assert self._recovery is not None
-        earlier = self._recovery.earlier
-        if earlier is not None:
-            self._opened_workbench(earlier.name, read_saved(earlier))
-            self._on_dismiss()
+    def _risk(self) -> ui.Element | None:
+        risks = []
+        if self.is_reloaded and not self._is_safe:
+            risks.append("This page was reloaded, so saving the notebook keeps no later choice.")
+        if self.recovery is not None and self.recovery.problem:
+            risks.append(f"No recovery copy can be kept. {self.recovery.problem}")
+        if risks:
+            button = ui.button("Download the analysis", "download")
+            return ui.message("warning", " ".join(risks), self._is_open and ui.row(button))
+        if not self.is_reloaded:
+            return None
+        return ui.message(
+            "note",
+            "This page was reloaded, so the picture and code that the notebook saves no longer "
+            "follow. Your work is kept: run the cell again, and choose Carry on.",
+        )
+
+    def _on_download(self, *_: object) -> Reply:
+        return self._downloads.download(ANALYSIS)
+
+    def _on_recover(self, name: str, _: object) -> None:
+        assert self.recovery is not None
+        for copy in self.recovery.earlier() + self.recovery.others():
+            if copy.path.name == name:
+                self._reopen(copy.path)
+                self._is_offering = False
+                return
+        raise TroncoError("That copy is no longer there.")
 
     def _on_dismiss(self, *_: object) -> None:
-        assert self._recovery is not None
-        self._recovery.earlier = None
+        self._is_offering = False
 
     def _on_copy_kept(self, _: None, wanted: bool) -> None:
-        assert self._recovery is not None
-        self._keeps_copy, self._recovery.problem = wanted, ""
-        if wanted:
-            self._keep_copy()
-        else:
-            self._recovery.discard()
+        assert self.recovery is not None
+        self.recovery.switch(on=wanted)
+        self.keep(by_user=False)
+
+
+def _entry(copy: Copy) -> ui.Element:
+    label = f"Open the copy of {copy.when}"
+    button = ui.button("Open", "recover", copy.path.name, label=label)
+    heading = ui.row(ui.element("b", copy.when, css="grow"), button)
+    return ui.element("div", heading, ui.muted(copy.holds), css="file", key=copy.path.name)

@@ -3,8 +3,12 @@
 No change loses what is open. A file that cannot be read or joined stays listed with the reason.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
+from tronco_nb import datasets
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.hypotheses.hypothesis import Hypothesis
 from tronco_nb._inference import saved_model  # noqa: F401 (it registers models for loading)
@@ -41,27 +45,30 @@ class Base(NamedTuple):
     cohort: Cohort
     example: str = ""
 
-
-class Listener(Protocol):
-    def _opened(self, cohort: Cohort | None, hypotheses: list[Hypothesis], *, afresh: bool) -> None:
-        """Take a cohort, or the loss of it. Unless it is opened `afresh`, the choices stay."""
-
-    def _opened_model(self, model: Model) -> None: ...
-
-    def _opened_workbench(self, name: str, saved: Saved) -> None: ...
+    @property
+    def title(self) -> str:
+        return self.cohort.title or EXAMPLES.get(self.example, "")
 
 
-class OpenData:
-    _listener: Listener
+@dataclass(frozen=True, eq=False)
+class Data:
+    """What is open, at one moment. Its files are copies that nothing changes."""
 
-    def reset(self, base: Base | None, files: list[OpenFile], warnings: list[str]) -> None:
-        """Take these as what is open, without reading them."""
-        self.base, self.files, self.warnings = base, files, warnings
+    cohort: Cohort | None = None
+    base: Base | None = None
+    files: tuple[OpenFile, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def plan(self) -> Plan:
         """The files that the cohort is made of, with how each was read."""
         return {file: file.used for file in self.files if file.used is not None}
+
+    @property
+    def names(self) -> list[str]:
+        """What the cohort is made of. Those with alterations come first, to give the title."""
+        files = sorted(self.plan, key=lambda file: file.told in ([], ["clinical"]))
+        return [*filter(None, [self.base and self.base.title, *(file.name for file in files)])]
 
     def lines(self) -> list[str]:
         """Return the code that makes ``cohort``, or none if that is just the one given."""
@@ -72,13 +79,93 @@ class OpenData:
             return [example, *reading_lines(self.plan, "cohort")]
         return reading_lines(self.plan, code.variable_of(self.base.cohort))
 
-    @property
-    def base_title(self) -> str:
-        if self.base is None:
-            return ""
-        return self.base.cohort.title or EXAMPLES.get(self.base.example, "")
 
-    def _namesake(self, file: OpenFile) -> OpenFile | None:
+class Listener(Protocol):
+    def _opened(self, data: Data, hypotheses: list[Hypothesis], *, afresh: bool) -> None:
+        """Take changed data. Unless it is opened `afresh`, the choices stay."""
+
+    def _opened_model(self, data: Data, model: Model) -> None: ...
+
+    def _opened_workbench(self, name: str, saved: Saved) -> None: ...
+
+
+def _copy_of(file: OpenFile) -> OpenFile:
+    return replace(file, typed=dict(file.typed))
+
+
+class OpenData:
+    """A draft of the next `Data`. What is done to it while `changing` goes to the listener."""
+
+    def __init__(self, listener: Listener) -> None:
+        self._listener = listener
+        self.reset(Data())
+
+    def reset(self, data: Data) -> None:
+        """Take this as what is open, without reading it."""
+        self.data, self.cohort, self.base = data, data.cohort, data.base
+        self.files, self.warnings = [*map(_copy_of, data.files)], list(data.warnings)
+        self._is_afresh = False
+        self._hypotheses: list[Hypothesis] = []
+
+    def _drafted(self) -> Data:
+        files = tuple(map(_copy_of, self.files))
+        return Data(self.cohort, self.base, files, tuple(self.warnings))
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Make what happens inside one change, or none if it fails."""
+        before = self.data
+        try:
+            yield
+            files = [*map(vars, self.files)]
+            if self.cohort is not self.data.cohort or files != [*map(vars, self.data.files)]:
+                self.data = self._drafted()
+                hypotheses, is_afresh = self._hypotheses, self._is_afresh
+                self._hypotheses, self._is_afresh = [], False
+                self._listener._opened(self.data, hypotheses, afresh=is_afresh)
+        except Exception:
+            self.reset(before)
+            raise
+
+    @property
+    def plan(self) -> Plan:
+        return {file: file.used for file in self.files if file.used is not None}
+
+    def open_example(self, name: str) -> None:
+        with collecting_warnings() as warnings:
+            self.cohort = cohort = getattr(datasets, name)()
+        self.base, self.files, self.warnings = Base(cohort, name), [], [*warnings]
+        self._is_afresh = True
+
+    def add(self, arrived: list[OpenFile]) -> None:
+        for file in arrived:  # A file that was not used gives way to its mended copy.
+            self.files = [each for each in self.files if each.used or each.name != file.name]
+            self.files.append(file)
+        self.read(arrived)
+
+    def remove(self, file: OpenFile) -> None:
+        was_used = file.used is not None
+        if was_used:
+            self._use_without(file)
+        self.files.remove(file)
+        if was_used:
+            self.read([each for each in self.files if each.used is None])
+
+    def open_alone(self, file: OpenFile) -> None:
+        """Let a file take the place of its namesake, or else of all that is open."""
+        namesake = self.namesake_of(file)
+        if namesake is not None and file.told != ["saved"]:
+            file.format = file.format or namesake.format
+            file.typed = namesake.typed | file.typed
+            file.offered = namesake.offered
+            plan = {file if each is namesake else each: how for each, how in self.plan.items()}
+            plan[file] = self._reading(file)
+            self._use({each: plan[each] for each in self.files if each in plan})
+            self.files.remove(namesake)
+        elif not self._open_saved(file):
+            self._use({file: self._reading(file)}, alone=True)
+
+    def namesake_of(self, file: OpenFile) -> OpenFile | None:
         return next((each for each in self.plan if each.name == file.name and each != file), None)
 
     def _use_without(self, file: OpenFile) -> None:
@@ -95,10 +182,9 @@ class OpenData:
             return
         for each in self.files:
             each.used = None
-        self.warnings = []
-        self._listener._opened(None, [], afresh=True)
+        self.cohort, self.warnings, self._is_afresh = None, [], True
 
-    def _read(self, changed: list[OpenFile]) -> None:
+    def read(self, changed: list[OpenFile]) -> None:
         """Make the cohort again with these files as their controls say, and those that waited."""
         waiting = [file for file in self.files if file.is_waiting and file not in changed]
         wanted: Plan = {}
@@ -107,7 +193,7 @@ class OpenData:
                 reading = self._reading(file)
                 if file.told == ["saved"] and self._takes_over(file):
                     return
-                if self._namesake(file):
+                if self.namesake_of(file):
                     raise TroncoError("A file of this name is open. To have both, rename this one.")
                 wanted[file] = reading
             except Exception as error:
@@ -145,21 +231,14 @@ class OpenData:
     def _use(self, plan: Plan, *, alone: bool = False) -> None:
         """Open the cohort of these files, or raise the reason and leave all as it was."""
         joined = join_files(plan, None if alone or not self.base else self.base.cohort)
-        afresh = alone or (self.base is None and not self.plan)
-        brings_hypotheses = any(file.used is None and "tronco" in file.told for file in plan)
-        hypotheses = joined.hypotheses if brings_hypotheses else []
-        base, files, earlier = self.base, self.files, self.plan
+        self._is_afresh |= alone or (self.base is None and not self.plan)
+        if any(file.used is None and "tronco" in file.told for file in plan):
+            self._hypotheses = joined.hypotheses
+        self.cohort, earlier = joined.cohort, self.plan
         if alone:
             self.base, self.files = None, list(plan)
         for file in self.files:
             file.used = plan.get(file)
-        try:
-            self._listener._opened(joined.cohort, hypotheses, afresh=afresh)
-        except Exception:
-            self.base, self.files = base, files
-            for file in {*self.files, *plan}:
-                file.used = earlier.get(file)
-            raise
         for file in plan:
             file.gave = joined.gave[file]
             if file not in earlier:
@@ -186,6 +265,5 @@ class OpenData:
             samples, events = model.cohort.shape
             file.used, file.problem = Reading("", {}), ""
             file.gave = f"Saved model: {counted(samples, 'sample')}, {counted(events, 'event')}."
-            self.reset(None, [file], [])
-            self._listener._opened_model(model)
+            self._listener._opened_model(Data(model.cohort, files=(_copy_of(file),)), model)
         return saved["type"] in ("Workbench", "Model")

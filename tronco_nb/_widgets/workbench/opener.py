@@ -1,17 +1,14 @@
-"""A workbench's Data tab: files are added, read again and removed, or an example is opened."""
+"""A workbench's Data panel: files are added, read again and removed, or an example is opened."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from tronco_nb import datasets
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.errors import TroncoError, listing
-from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._utils.options import check_choice
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.app import Controller, ViewLock
 from tronco_nb._widgets.workbench import file_controls
-from tronco_nb._widgets.workbench.open_data import EXAMPLES, Base, Listener, OpenData
+from tronco_nb._widgets.workbench.open_data import EXAMPLES, Data, Listener, OpenData
 from tronco_nb._widgets.workbench.open_files import (
     ROSTER,
     OpenFile,
@@ -21,23 +18,25 @@ MAX_UPLOAD = 200 * 10**6
 """Bytes. The file is held in memory, of which Binder has little."""
 
 
-class Opener(OpenData, Controller):
+class Opener(Controller):
     def __init__(self, view_lock: ViewLock, listener: Listener) -> None:
-        self._view_lock, self._listener = view_lock, listener
+        self._view_lock, self._open = view_lock, OpenData(listener)
         self.panel = self._panel("tn-opener")
         self._incoming = bytearray()
-        self.reset(None, [], [])
-
-    def reset(self, base: Base | None, files: list[OpenFile], warnings: Sequence[str]) -> None:
-        super().reset(base, files, list(warnings))
         self._arrived: list[OpenFile] = []
         """The files of an upload whose last file has yet to come."""
         self._proposed = ""
         """An example that waits for the user's word, since it would close their data."""
 
+    def follow(self, data: Data) -> None:
+        if data is not self._open.data:
+            self._open.reset(data)
+            self._proposed, self._mistake = "", None
+        self._draw()
+
     def close(self) -> None:
-        self._incoming = bytearray()
-        self.reset(None, [], [])
+        self._incoming, self._arrived = bytearray(), []
+        self._open.reset(Data())
 
     def _draw(self) -> None:
         def upload(label: str, purpose: str) -> ui.Element:
@@ -47,30 +46,35 @@ class Opener(OpenData, Controller):
             )  # fmt: skip
             return ui.field(label, control, css="minor" if purpose else "")
 
-        is_open = self.base is not None or bool(self.plan)
+        is_open = self._open.base is not None or bool(self._open.plan)
         cards = [self._base_card()]
-        for file in self.files:
-            alone = "Replace the other" if self._namesake(file) else "Open it alone"
+        for place, file in enumerate(self._open.files):
+            alone = "Replace the other" if self._open.namesake_of(file) else "Open it alone"
             can_stand_alone = is_open and file.format != ROSTER and file.told != ["clinical"]
-            cards.append(file_controls.card(file, id(file), alone=alone if can_stand_alone else ""))
+            key = [place, file.name]
+            cards.append(file_controls.card(file, key, alone=alone if can_stand_alone else ""))
         kinds = (
             "MAF, VCF, copy number, a table (CSV, TSV, Excel), a clinical table, a cBioPortal "
             "download, an R file or a saved analysis. Several files make one cohort."
         )
-        takes_roster = any("roster" in file.offered for file in self.plan)
-        has_roster = any(file.format == ROSTER for file in self.files)
+        takes_roster = any("roster" in file.offered for file in self._open.plan)
+        has_roster = any(file.format == ROSTER for file in self._open.files)
         roster = None
         if takes_roster and not has_roster:
             why = "A list of variants omits the samples that have none, which raises frequencies."
             roster = [upload("Add a roster of all samples", ROSTER), ui.muted(why)]
-        warnings = [ui.muted(text) for text in self.warnings]
-        examples = [ui.button(title, "example", name) for name, title in EXAMPLES.items()]
+        warnings = [ui.muted(text) for text in self._open.warnings]
+        current = self._open.base and self._open.base.example
+        examples = [
+            ui.button(title, "example", name, disabled=name == current)
+            for name, title in EXAMPLES.items()
+        ]
         sections = [
             ui.section(
                 "Your data",
                 cards,
                 upload("Add files" if is_open else "Open files", ""),
-                None if self.files else ui.muted(kinds),
+                None if self._open.files else ui.muted(kinds),
                 roster,
             ),
             warnings and ui.fold("Notes on reading", str(len(warnings)), warnings, open=True),
@@ -79,18 +83,22 @@ class Opener(OpenData, Controller):
         self._fill((self.panel, sections))
 
     def _base_card(self) -> ui.Element | None:
-        if self.base is None:
+        if self._open.base is None:
             return None
-        samples, events = self.base.cohort.shape
-        origin = "An example" if self.base.example else "From the notebook"
+        samples, events = self._open.base.cohort.shape
+        origin = "An example" if self._open.base.example else "From the notebook"
         size = f"{origin}: {counted(samples, 'sample')}, {counted(events, 'event')}."
-        name = ui.element("b", self.base_title or "Your cohort")
+        name = ui.element("b", self._open.base.title or "Your cohort")
         return ui.element("div", name, ui.muted(size), css="file", key="base")
 
     def _question(self) -> ui.Element | None:
         if not self._proposed:
             return None
-        what = listing([file.name for file in self.files], 3) if self.files else "your cohort"
+        what = (
+            listing([file.name for file in self._open.files], 3)
+            if self._open.files
+            else "your cohort"
+        )
         answers = ui.row(
             ui.button("Open the example", "example", self._proposed),
             ui.button("Keep my data", "decline"),
@@ -98,15 +106,16 @@ class Opener(OpenData, Controller):
         return ui.message("warning", f"This closes {what}, with your choices.", answers)
 
     def _on_example(self, name: str, _: object) -> None:
-        name = check_choice("example", name, [*EXAMPLES])
-        has_own = bool(self.files) or (self.base is not None and not self.base.example)
+        name, base = check_choice("example", name, [*EXAMPLES]), self._open.base
+        has_own = bool(self._open.files) or (base is not None and not base.example)
+        if base is not None and base.example == name:
+            return
         if has_own and self._proposed != name:
             self._proposed = name
             return
-        with collecting_warnings() as warnings:
-            cohort = getattr(datasets, name)()
-        self.reset(Base(cohort, name), [], warnings)
-        self._listener._opened(cohort, [], afresh=True)
+        self._proposed = ""
+        with self._open.changing():
+            self._open.open_example(name)
 
     def _on_decline(self, *_: object) -> None:
         self._proposed = ""
@@ -128,52 +137,38 @@ class Opener(OpenData, Controller):
 
     def _read_arrivals(self) -> None:
         arrived, self._arrived = self._arrived, []
-        for file in arrived:  # A file that was not used gives way to its mended copy.
-            self.files = [each for each in self.files if each.used or each.name != file.name]
-            self.files.append(file)
         if arrived:
-            self._read(arrived)
+            with self._open.changing():
+                self._open.add(arrived)
 
-    def _file(self, key: int) -> OpenFile:
-        for file in self.files:
-            if id(file) == key:
+    def _file(self, key: list[Any]) -> OpenFile:
+        for place, file in enumerate(self._open.files):
+            if [place, file.name] == key:
                 return file
         raise TroncoError("That file is no longer open.")
 
-    def _on_format(self, key: int, format: str) -> None:
-        self._file(key).format = format
+    def _on_format(self, key: list[Any], format: str) -> None:
+        with self._open.changing():
+            self._file(key).format = format
 
     def _on_option(self, what: list[Any], value: Any) -> None:
         key, name = what
-        self._file(key).typed[name] = value
+        with self._open.changing():
+            self._file(key).typed[name] = value
 
-    def _on_read(self, key: int, _: object) -> None:
-        self._read([self._file(key)])
+    def _on_read(self, key: list[Any], _: object) -> None:
+        with self._open.changing():
+            self._open.read([self._file(key)])
 
-    def _on_clinical(self, key: int, _: object) -> None:
-        self._on_format(key, "clinical")
-        self._on_read(key, None)
+    def _on_clinical(self, key: list[Any], _: object) -> None:
+        with self._open.changing():
+            self._file(key).format = "clinical"
+            self._open.read([self._file(key)])
 
-    def _on_remove(self, key: int, _: object) -> None:
-        file = self._file(key)
-        was_used = file.used is not None
-        if was_used:
-            self._use_without(file)
-        self.files.remove(file)
-        if was_used:
-            self._read([each for each in self.files if each.used is None])
+    def _on_remove(self, key: list[Any], _: object) -> None:
+        with self._open.changing():
+            self._open.remove(self._file(key))
 
-    def _on_alone(self, key: int, _: object) -> None:
-        """Let a file take the place of its namesake, or else of all that is open."""
-        file = self._file(key)
-        namesake = self._namesake(file)
-        if namesake is not None and file.told != ["saved"]:
-            file.format = file.format or namesake.format
-            file.typed = namesake.typed | file.typed
-            file.offered = namesake.offered
-            plan = {file if each is namesake else each: how for each, how in self.plan.items()}
-            plan[file] = self._reading(file)
-            self._use({each: plan[each] for each in self.files if each in plan})
-            self.files.remove(namesake)
-        elif not self._open_saved(file):
-            self._use({file: self._reading(file)}, alone=True)
+    def _on_alone(self, key: list[Any], _: object) -> None:
+        with self._open.changing():
+            self._open.open_alone(self._file(key))

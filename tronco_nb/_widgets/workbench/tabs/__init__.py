@@ -1,0 +1,1 @@
+"""The workbench's tabs, each of which answers one question."""
