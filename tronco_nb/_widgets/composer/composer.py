@@ -114,11 +114,11 @@ class HypothesisComposer(Editor):
 
     def _follow(self, selected: Cohort | None) -> None:
         """Compose on a selector's value. While that is None, the hypotheses wait unseen."""
-        self._is_empty = selected is None
-        if selected is None or selected == self.cohort:
-            self._draw()
-        else:
+        was_empty, self._is_empty = self._is_empty, selected is None
+        if selected is not None and selected != self.cohort:
             self.cohort = selected
+        elif self._is_empty != was_empty:
+            self._draw()
 
     def _written(self) -> str:
         formula = self._form.tree.formula()
