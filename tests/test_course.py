@@ -80,6 +80,25 @@ def test_the_code_of_the_sandbox_gives_the_edges_that_it_draws(pruned, capsys):
     sandbox.close()
 
 
+def test_the_sandbox_says_which_edges_it_could_not_test():
+    sandbox = tn.simulate.Sandbox(probabilities={"B": 1})
+    user = User(sandbox)
+    assert re.findall(r"(\w → \w): untested", repr(sandbox)) == ["A → B", "A → D", "B → C"]
+    assert "missed" not in user.text and "A and B occur in exactly the same" in user.text
+    sandbox.probabilities = {"A": 1, "B": 0.7}
+    assert re.findall(r"(\w → \w): untested", repr(sandbox)) == ["A → B", "A → D"]
+    assert "Every patient has A" in user.text
+    sandbox.close()
+
+
+def test_the_table_of_the_sandbox_shows_why_each_edge_passes():
+    sandbox = tn.simulate.Sandbox(samples=10_000)
+    rows = re.findall(r"([\d.]+)% " * 4 + "(?:true|spurious)", User(sandbox).text)
+    assert len(rows) == len(sandbox.value.prima_facie) and "." in str(rows)
+    assert all(float(a) > float(b) and float(c) > float(d) for a, b, c, d in rows)
+    sandbox.close()
+
+
 def test_the_sandbox():
     sandbox = tn.simulate.Sandbox(samples=5000)
     user = User(sandbox)

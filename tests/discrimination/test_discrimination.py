@@ -1,5 +1,6 @@
 """Causal networks: the published results, the walks against a simulation, and bad tables."""
 
+import re
 import sys
 from functools import cache
 from itertools import permutations
@@ -317,6 +318,19 @@ def test_the_explorer():
     assert explorer.mediators == ("department:C", "department:E")
     user.click("Remove sex:female")
     assert explorer.value is None
+    explorer.close()
+
+
+def test_the_explorer_says_where_its_figures_could_mislead():
+    network, people = learned("berkeley"), tn.datasets.berkeley()
+    explorer = tn.discrimination.Explorer(network, "sex:female", mediators="department")
+    user = User(explorer)
+    median = network.individuals()["pagerank_score"][people["sex"] == "female"].median()
+    assert f"median PageRank {median:.2f}" in user.text
+    assert "Positive explained no path" in user.text and "Some walks" not in user.text
+    explorer.groups = ["sex:female", "department:A"]
+    denied = people.query("sex == 'female' and department == 'A'")["admission"] == "denied"
+    assert re.search(rf"Some walks .*department:C.* {denied.mean():.0%} of them", user.text)
     explorer.close()
 
 

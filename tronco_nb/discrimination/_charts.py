@@ -112,12 +112,12 @@ def subgroups(scored: Scored, listed: list[Any]) -> Picture:
             )
         )
         names.append(f"{name} ({len(own):,})")
-    caption = scored.caption("The share of each subgroup that scores at least the threshold")
+    caption = scored.caption("The share of each subgroup's members who reach each score")
     return Picture(
         draw_chart(
             caption,
             {"": lines},
-            Axis("PageRank score"),
+            Axis("A member's own PageRank score"),
             Axis("Share of the rows"),
             "Subgroup",
             names,

@@ -9,7 +9,8 @@ import pandas as pd
 from tronco_nb._render.graph import Graph
 from tronco_nb._render.numbers import percent
 from tronco_nb._render.picture import Picture
-from tronco_nb._utils.errors import TroncoError
+from tronco_nb._utils.arrays import Matrix
+from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._utils.options import check_choice, check_names
 from tronco_nb._widgets.base import code
@@ -22,6 +23,10 @@ from tronco_nb.discrimination._network import CausalNetwork
 from tronco_nb.discrimination._network_picture import COLORINGS
 
 _CAUTION = "These are patterns in one table, under the chosen levels. They prove no discrimination."
+_PAGERANKS = (
+    "The group's PageRank starts from the chosen groups alone. A member's PageRank, which the "
+    "charts show, starts from all of that person's attributes, so the two can differ widely."
+)
 
 
 def _groups(explorer: "Explorer", value: Any) -> tuple[str, ...]:
@@ -132,23 +137,63 @@ class Explorer(Editor):
             ),
             css="toolbar ruled",
         )
-        hint = "A click on a node picks it; once a group is picked, it marks a mediator."
+        hints = ["Click a node to pick its group. After that, a click marks a mediator."]
+        if self.groups:
+            hints.append(_PAGERANKS)
+            if self._network._resampled is None:
+                hints.append("To see the score's interval, explore tn.bootstrap(network).")
         self._header.show(ui.heading(graph.caption.title, graph.caption.subtitle))
         self._code_panel.layout.display = None if self.groups else "none"
         row = None if self.value is None else self.value.iloc[0]
         self._fill(
             (self._controls, [toolbar]),
-            (self._reading, [] if row is None else self._routes(row)),
-            (self._scores, [] if row is None else _figures(row, bool(self.mediators))),
+            (self._reading, [] if row is None else [*self._detours(row), *self._routes(row)]),
+            (
+                self._scores,
+                [] if row is None else _figures(row, self._median(), bool(self.mediators)),
+            ),
             (
                 self._footer,
                 [
                     not graph.edges and ui.message("note", graph.loose_heading),
                     self._stage.legend(),
-                    ui.muted(" ".join([hint, *graph.caption.paragraphs, _CAUTION])),
+                    ui.muted(" ".join([*hints, *graph.caption.paragraphs, _CAUTION])),
                 ],
             ),
         )
+
+    def _members(self) -> Matrix:
+        data = self._network._data
+        return data.holds(data.find("groups", self.groups))
+
+    def _median(self) -> float:
+        """Return the members' median PageRank score, as the charts of individuals show it."""
+        scores = self._network.individuals()["pagerank_score"][self._members()].dropna()
+        return float(scores.median()) if len(scores) else np.nan
+
+    def _detours(self, row: pd.Series) -> list[ui.Child]:
+        """Return a warning if walks pass values that the choice of groups has ruled out."""
+        if np.isnan(row["discrimination"]):
+            return []
+        data = self._network._data
+        chosen = data.find("groups", self.groups)
+        attributes = {data.nodes[node][0] for node in chosen}
+        paths = self._network._walks.best_paths(np.isin(range(len(data.nodes)), chosen) * 1.0)
+        others = [
+            data.labels[node]
+            for node in np.flatnonzero(paths.any(axis=0))
+            if data.nodes[node][0] in attributes and node not in chosen
+        ]
+        if not others:
+            return []
+        negative = percent((data.codes[-1] == 0)[self._members()].mean())
+        warning = (
+            f"Some walks pass through {listing(others)}, where none of these people belong. "
+            "A walk starts from one chosen group and ignores the others, so the score may not "
+            f"describe these people. In the table itself, {negative} of them have "
+            f"{data.labels[-2]}."
+        )
+        return [ui.message("warning", warning)]
 
     def _routes(self, row: pd.Series) -> list[ui.Child]:
         """Return a sentence on the attribute that most of the group's walks pass, if one does."""
@@ -203,10 +248,12 @@ class Explorer(Editor):
             (self._on_mediator if self.groups else self._on_group)(None, name)
 
 
-def _figures(row: pd.Series, mediated: bool) -> list[ui.Child]:
+def _figures(row: pd.Series, median: float, mediated: bool) -> list[ui.Child]:
+    row = pd.concat([row, pd.Series({"median": median})])
+
     def shown(name: str, form: str) -> str:
         if np.isnan(row[name]):
-            return "none"
+            return "no path" if row["count"] and name != "risk_difference" else "–"
         return percent(row[name]) if form == "%" else format(row[name], form)
 
     # The bare score is no verdict: accepted grounds may explain all of it, so it does not lead.
@@ -222,7 +269,8 @@ def _figures(row: pd.Series, mediated: bool) -> list[ui.Child]:
             title += f" ({percent(row['scored_share'])} of replicates)"
         figures[title] = " to ".join(ends)
     figures |= {
-        "PageRank score": shown("pagerank_score", ".2f"),
+        "Group's PageRank": shown("pagerank_score", ".2f"),
+        "Members' median PageRank": shown("median", ".2f"),
         "Risk difference": shown("risk_difference", "+.2f"),
         "Steps to negative": shown("steps_to_negative", ".1f"),
         "Steps to positive": shown("steps_to_positive", ".1f"),

@@ -146,8 +146,9 @@ class CausalNetwork(Result, saved_as="discrimination.CausalNetwork"):
 
         Several values of one attribute are alternatives. Walks start from each attribute equally
         often, and from its values as often as these people have them. Only the attributes named
-        count, so naming one more changes the scores even if it leaves the same people. The columns
-        are as in `scores`, `explainable` and `individuals`.
+        count, so naming one more changes the scores even if it leaves the same people. A walk may
+        pass values that none of these people have. The columns are as in `scores`, `explainable`
+        and `individuals`.
         """
         data, walks = self._data, self._walks
         nodes = data.find("groups", groups)

@@ -9,7 +9,7 @@ from tronco_nb._render.cards import Node
 from tronco_nb._render.graph import Edge, Graph
 from tronco_nb._render.numbers import counted, percent
 from tronco_nb._render.page import Caption
-from tronco_nb._render.palette import BLUE, FAINT, GREEN, RED
+from tronco_nb._render.palette import BLUE, FAINT, GREEN, ORANGE, RED
 from tronco_nb._render.picture import Picture
 from tronco_nb._render.svg import cut_out, data_address
 from tronco_nb._utils.errors import TroncoError
@@ -31,6 +31,7 @@ _STYLES = {
     "true": Edge(0, 0, color=GREEN, thickness=3),
     "spurious": Edge(0, 0, color=RED, dash=(7, 3), thickness=1.8),
     "missed": Edge(0, 0, color=FAINT, dash=(2, 3), thickness=1.8),
+    "untested": Edge(0, 0, color=ORANGE, dash=(2, 3), thickness=1.8),
 }
 
 
@@ -40,6 +41,28 @@ def _probabilities(sandbox: "Sandbox", value: Any) -> dict[str, float]:
         raise TroncoError(f"The sandbox has the events A to E, not {event!r}.")
     kept: dict[str, float] = sandbox.probabilities or _PROBABILITIES
     return kept | {e: check_fraction(f"The probability of {e}", p) for e, p in given.items()}
+
+
+def _left_out(model: Model) -> dict[str, str]:
+    """Return the events that CAPRI could not use, each with the reason."""
+    cohort, reasons = model.cohort, {}
+    for group in cohort.identical_events():
+        names = f"{', '.join(group[:-1])} and {group[-1]}"
+        reason = f"{names} occur in exactly the same patients, so CAPRI cannot tell them apart."
+        reasons |= dict.fromkeys(group, reason)
+    for event in cohort.constant_events():
+        who = "Every" if model.probability(event) else "No"
+        reasons[event] = f"{who} patient has {event}, so there is nothing to compare."
+    return reasons
+
+
+def _told_apart(first: float, second: float) -> list[str]:
+    """Return two shares as percentages, with enough decimals to show which is the larger."""
+    shown, decimals = [percent(first), percent(second)], 0
+    while first != second and shown[0] == shown[1]:
+        decimals += 1
+        shown = [f"{share:.{decimals}%}" for share in (first, second)]
+    return shown
 
 
 class Sandbox(Editor):
@@ -94,12 +117,15 @@ class Sandbox(Editor):
     def _evaluate(self) -> None:
         truth = Network(_PARENTS, probabilities=self.probabilities)
         try:
-            with collecting_warnings():  # the picture shows the counts that they are about
+            with collecting_warnings():  # of events left out, which _outcome explains
                 model = capri(
                     sample(truth, self.samples, noise=self.noise, seed=self.seed), resamples=0
                 )
         except TroncoError:
-            self._problem = "Fewer than two events vary and differ in these patients."
+            self._problem = (
+                "Fewer than two events can be used. CAPRI leaves out an event that is in every "
+                "patient, in no patient, or in exactly the same patients as another."
+            )
             self._publish(None, code.nothing(self._problem))
             return
         drawing = {"noise": self.noise or None, "seed": self.seed or None}
@@ -125,7 +151,8 @@ class Sandbox(Editor):
         shown = model.edges if self.pruned else model.prima_facie
         found = set(zip(shown["source"], shown["target"], strict=True))
         true = {(parent, event) for event, parents in _PARENTS.items() for parent in parents}
-        statuses = dict.fromkeys(true, "missed")
+        unused = _left_out(model).keys()
+        statuses = {pair: "missed" if unused.isdisjoint(pair) else "untested" for pair in true}
         for pair in found:
             statuses[pair] = "true" if pair in true else "spurious"
         return dict(sorted(statuses.items()))
@@ -143,13 +170,15 @@ class Sandbox(Editor):
             replace(_STYLES[status], source=order.index(a), target=order.index(b))
             for (a, b), status in statuses.items()
         ]
-        tally = ", ".join(f"{[*statuses.values()].count(status)} {status}" for status in _STYLES)
+        words = [*statuses.values()]
+        styles = {word: s for word, s in _STYLES.items() if word != "untested" or word in words}
+        tally = ", ".join(f"{words.count(word)} {word}" for word in styles)
         title = (
             "The edges that BIC keeps" if self.pruned else "The edges that meet Suppes' conditions"
         )
         caption = Caption(title, f"{counted(self.samples, 'simulated patient')} · {tally}")
         return Picture(
-            draw_ring(Graph(caption, nodes, edges, {}, {}, series=_STYLES, series_title="Edge"))
+            draw_ring(Graph(caption, nodes, edges, {}, {}, series=styles, series_title="Edge"))
         )
 
     def _draw(self) -> None:
@@ -203,18 +232,32 @@ class Sandbox(Editor):
         image = data_address(cut_out(picture._scene, dark=self._heartbeat.dark))
         model: Model = self.value
 
-        def chance(event: str, given: str | None = None) -> str:
-            possible = given is None or model.probability(given) > 0
-            return percent(model.probability(event, given=given)) if possible else "–"
+        def raising(a: str, b: str) -> list[str]:
+            if 0 < model.probability(a) < 1:
+                return _told_apart(*(model.probability(b, given=g) for g in (a, f"not {a}")))
+            overall = percent(model.probability(b))
+            return [overall, "–"] if model.probability(a) else ["–", overall]
 
+        passed = set(zip(model.prima_facie["source"], model.prima_facie["target"], strict=True))
         rows = [
-            [f"{a} → {b}", chance(a), chance(b), chance(b, a), chance(b, f"not {a}"), status]
+            [
+                f"{a} → {b}",
+                *_told_apart(model.probability(a), model.probability(b)),
+                *raising(a, b),
+                "missed by BIC" if status == "missed" and (a, b) in passed else status,
+            ]
             for (a, b), status in self._statuses(model).items()
+        ]
+        unused = _left_out(model)
+        warning = [
+            *dict.fromkeys(unused.values()),
+            f"No edge to or from {' or '.join(sorted(unused))} was tested.",
         ]
         header = ["a → b", "P(a)", "P(b)", "P(b | a)", "P(b | not a)", "Edge"]
         return [
             ui.element("img", src=image, alt=picture._description),
             ui.table(rows, header=header),
+            ui.message("warning", " ".join(warning)) if unused else None,
         ]
 
     def _on_chance(self, event: str, text: str) -> None:
