@@ -99,7 +99,8 @@ def test_lesson_11_turns_the_backward_arrows(aml):
     assert after["DNMT3A → NPM1"] == after["DNMT3A → IDH1"] == "supported"
     assert after["NPM1 → FLT3"] == "unknown" and "contradicted" not in set(after)
     assert before["NPM1 → TET2"] == "contradicted" and "TET2 → NPM1" not in after
-    assert "IDH1 → NPM1" in after and len(before) - len(after) == 3
+    assert after["IDH1 → NPM1"] == after["IDH2 → NPM1"] == "supported"
+    assert (before == "contradicted").sum() == 4 and (after == "supported").mean() == 1 / 3
 
     cells = tn.timing(load("aml_trees"))
     checked = tn.validate(mended, cells)
@@ -116,11 +117,27 @@ def test_lesson_12_shows_inhibition_and_its_limits(aml):
     signs = by_edge(network.edges)["sign"]
     assert signs["NPM1 → RUNX1"] == signs["TET2 → IDH2"] == -1
     assert "contradicted" in set(network.evidence["order"])
-    at_first, later = (tn.next_events(network, has)["probability"] for has in ([], "NPM1"))
+    at_first = tn.next_events(network, [])["probability"]
+    with pytest.warns(tn.TroncoWarning, match="IDH2.*IDH1.*TET2"):
+        later = tn.next_events(network, "NPM1")["probability"]
     for event in ["RUNX1:Mutation", "FLT3:Mutation"]:
         assert later[event] < at_first[event] / 2
     ranking = stored(12, "tn.compare(capri, network).rank()")
     assert re.search(r"MHN .* best\nCAPRI .* worse", ranking)
+
+
+def test_lesson_13_is_not_fooled_by_the_lost_allele():
+    drivers = load("msk_met", "PAAD").select(min_frequency=0.04)
+    both = drivers.fractions[["KRAS:Mutation", "TP53:Mutation"]].dropna()
+    assert (both.idxmax(axis=1) == "TP53:Mutation").mean() > 0.5
+    order = tn.timing(drivers)
+    decided = set(by_edge(order.pairs.query("decided")).index)
+    assert {"KRAS → SMAD4", "TP53 → SMAD4"} <= decided
+    assert not {"KRAS → TP53", "TP53 → KRAS"} & decided
+    assert order.ranking.loc["TP53:Mutation", "imbalance"] == pytest.approx(0.8, abs=0.05)
+    assert re.search(r"SMAD4\S+ +TGFBR2.* exclusive", stored(13, "tn.interactions(drivers)"))
+    verdicts = re.findall(r"(\w+):Mutation .* (shorter|confounded)", stored(13, "tn.survival(drivers)"))
+    assert dict(verdicts) == {"TP53": "shorter", "KRAS": "shorter", "CDKN2A": "confounded"}
 
 
 def test_lesson_10_is_near_the_published_networks():
