@@ -11,6 +11,7 @@ from benchmarks import inference, report
 from benchmarks.accuracy import accuracy
 from benchmarks.browser import browser_times
 from benchmarks.calibration import calibration
+from benchmarks.cells import cells
 from benchmarks.differences import differences
 from benchmarks.findings import findings
 from benchmarks.hazards import hazards
@@ -45,6 +46,7 @@ PARTS = {
     "browser": browser,
     "lessons": lessons,
     "hazards": hazards,
+    "cells": cells,
     "real": real_data,
     "timing": timing,
     "regions": regions,

@@ -23,6 +23,7 @@ FILES = {
     "renal": "RMH004.txt EV007.txt",
     "aml": "AMLSG_Genetic.txt AMLSG_Classification.txt",
     "aml_trees": "AML_tree_df_Morita_2020.csv",
+    "aml_cells": "AML-90-001_variants.csv",
     "msk_met": "MSK_genomic_data.rda MSK_clinical_data.rda",
 }
 LESSONS = {

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from tronco_nb._clones.cells import cell_tree
 from tronco_nb._clones.signatures import region_tree
 from tronco_nb._clones.tree import Tree, tree_settings
 from tronco_nb._clones.tree_result import ClonalTree as ClonalTree
@@ -11,6 +12,8 @@ from tronco_nb._cohort.patients import repeated_patients
 from tronco_nb._utils.context import FitContext, fit_context
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.progress import Progress
+
+_MORE_THAN_REGIONS = 100
 
 
 def clonal_tree(
@@ -27,25 +30,38 @@ def clonal_tree(
 ) -> ClonalTree:
     """Order the clones of one tumour, from a cohort whose samples are its regions or cells.
 
-    Events in every sample form the trunk. Events with the same *signature*, the samples that have
-    them, form a clone. Two signatures that overlap with neither inside the other fit no tree, so
-    the worse supported is set aside as a conflict. CAPRESE orders the rest. Samples that were not
-    measured for every mutation are left out, with a warning.
+    Returns the tree, with each clone's mutations and samples, and a confidence for each order.
 
     Parameters
     ----------
+    method
+        ``"likelihood"`` is for single cells. It finds the tree of mutations that best explains
+        every call, allowing for errors, missing calls and doublets. Mutations that the cells
+        cannot order share a clone. It takes 500 mutations, or fewer in over 200 cells: 223 in
+        1,000 cells, and 100 in 5,000.
+
+        ``"signatures"`` is for regions. Events in every sample form the trunk. Events with the
+        same *signature*, the samples that have them, form a clone. Two signatures that overlap
+        with neither inside the other fit no tree, so the worse supported is set aside as a
+        conflict. CAPRESE orders the rest. Samples that were not measured for every mutation are
+        left out, with a warning.
+
+        ``"auto"`` takes the likelihood for a cohort that was read as single cells, or that has
+        100 or more samples and missing calls.
     min_support
         The mutations that a signature needs to stay in the tree against any rival.
     false_positive_rate, false_negative_rate
-        The errors of the calls. They excuse gaps in the trunk and small overlaps, and correct
-        CAPRESE's weights. With 15 or more samples, signatures that differ by no more than errors
-        form one clone; and if no rates are given and most mutations conflict, they are guessed,
-        with a warning.
+        The errors of the calls. The likelihood estimates those that are not given. Among
+        signatures, they excuse gaps in the trunk and small overlaps, and correct CAPRESE's
+        weights. With 15 or more samples, signatures that differ by no more than errors form one
+        clone; and if no rates are given and most mutations conflict, they are guessed, with a
+        warning.
     replicates
-        Of the bootstrap; 0 for none.
+        The number of trees behind the confidences; 0 for none. The likelihood draws them by how
+        well they fit, and signatures use a bootstrap.
     resample
-        ``"samples"`` asks whether other regions or cells would give each clone the same parent.
-        ``"mutations"`` asks it of other mutations, which suits a few regions with many.
+        For that bootstrap. ``"samples"`` asks whether other regions would give each clone the same
+        parent. ``"mutations"`` asks it of other mutations, which suits a few regions with many.
     progress
         As for `bootstrap`.
 
@@ -76,7 +92,11 @@ def clonal_tree(
 
 def infer_tree(table: EventTable, settings: dict[str, Any], context: FitContext) -> Tree:
     """Return one patient's tree, by the method that suits its samples."""
-    return region_tree(table, settings, context)
+    method = settings["method"]
+    if method == "auto" and settings["resample"] == "samples":
+        with_gaps = table.measured is not None and len(table.matrix) >= _MORE_THAN_REGIONS
+        method = "likelihood" if table.of_cells or with_gaps else method
+    return (cell_tree if method == "likelihood" else region_tree)(table, settings, context)
 
 
 def _refuse_several_patients(table: EventTable) -> None:

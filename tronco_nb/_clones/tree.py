@@ -10,12 +10,13 @@ from tronco_nb._inference.error_rates import RATES, given_rates
 from tronco_nb._io.saved.saved_cohort import decode_table, encode_table
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
-from tronco_nb._utils.arrays import Floats, Matrix
+from tronco_nb._utils.arrays import Floats, Index, Matrix
 from tronco_nb._utils.notes import Note
 from tronco_nb._utils.options import check_choice, check_fraction, check_int, check_names
 
 METHODS = ("auto", "signatures", "likelihood")
 MAX_REPLICATES = 100_000
+UNMUTATED = -1
 
 Columns = tuple[int, ...]
 """Mutations, as columns of the tree's table."""
@@ -66,6 +67,16 @@ class Order(NamedTuple):
     confidence: float = np.nan
 
 
+class CellPlaces(NamedTuple):
+    """Where each single cell belongs."""
+
+    clone: Index
+    """The place of its likeliest clone, or UNMUTATED."""
+    probability: Floats
+    doublet: Floats
+    """The probability that it is two cells of different branches."""
+
+
 class Tree(NamedTuple):
     """All that a `ClonalTree` holds."""
 
@@ -79,6 +90,7 @@ class Tree(NamedTuple):
     notes: Sequence[Note] = ()
     legend: Sequence[str] = ()
     """The method's sentences on how to read its numbers. They go in the picture's caption."""
+    cells: CellPlaces | None = None
 
 
 def ancestors(clones: Sequence[Clone], place: int) -> list[int]:
@@ -113,6 +125,7 @@ def encode_tree(tree: Tree) -> Saved:
             "orders": [[earlier, later, number(share)] for earlier, later, share in tree.orders],
             "conflicts": [members(each) | {"rivals": each.rivals} for each in tree.conflicts],
             "legend": tree.legend,
+            "cells": tree.cells and [each.tolist() for each in tree.cells],
         },
     }
 
@@ -144,6 +157,12 @@ def decode_tree(saved: Saved) -> Tree:
     clones = [clone(*each) for each in enumerate(parts["clones"])]
     if not clones:
         raise ValueError("the tree has no trunk")
+    cells = None
+    if parts["cells"] is not None:
+        homes, *chances = parts["cells"]
+        homes = [check_int("A clone", home, UNMUTATED, len(clones) - 1) for home in homes]
+        chances = [list(map(share, each)) for each in chances]
+        cells = CellPlaces(*(np.reshape(each, height) for each in (homes, *chances)))
     groups = len(clones) + len(parts["conflicts"])
     return Tree(
         table,
@@ -153,4 +172,5 @@ def decode_tree(saved: Saved) -> Tree:
         [Conflict(*members(each), places(each["rivals"], groups)) for each in parts["conflicts"]],
         decode_notes(saved),
         check_names("The legend", parts["legend"]),
+        cells,
     )

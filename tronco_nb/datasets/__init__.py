@@ -5,7 +5,7 @@ first use, checked by SHA-256 and cached. The folder named by ``TRONCO_NB_DATA``
 and ``TRONCO_NB_OFFLINE=1`` forbids downloads.
 """
 
-from tronco_nb.datasets._aml import aml, aml_trees
+from tronco_nb.datasets._aml import aml, aml_cells, aml_trees
 from tronco_nb.datasets._colorectal import colorectal, colorectal_groups
 from tronco_nb.datasets._decision_tables import adult, berkeley, german_credit
 from tronco_nb.datasets._msk_met import msk_met
@@ -16,6 +16,7 @@ __all__ = [
     "acml",
     "adult",
     "aml",
+    "aml_cells",
     "aml_trees",
     "berkeley",
     "colorectal",

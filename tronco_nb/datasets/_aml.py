@@ -1,11 +1,13 @@
-"""Acute myeloid leukaemia: a large cohort with allele fractions, and other patients' trees."""
+"""Acute myeloid leukaemia: a cohort with allele fractions, other patients' trees, and cells."""
 
 import pandas as pd
 
 from tronco_nb._cohort.cohort import Cohort
+from tronco_nb._io.readers.cells.reader import read_cells
 from tronco_nb._io.readers.maf import read_maf
+from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb.datasets._download import fetch
-from tronco_nb.datasets._sources import AML_CLASSES, AML_MUTATIONS, AML_TREES
+from tronco_nb.datasets._sources import AML_CELLS, AML_CLASSES, AML_MUTATIONS, AML_TREES
 
 _CLASSES = {
     "NPM1": "NPM1",
@@ -47,6 +49,21 @@ def aml() -> Cohort:
         "rearrangement": found.idxmax(axis=1).where(found.any(axis=1), "No fusion"),
     }
     return cohort.annotate(title="Acute myeloid leukaemia", samples=pd.DataFrame(annotations))
+
+
+def aml_cells() -> Cohort:
+    """The 5,681 single cells of one patient with acute myeloid leukaemia, and 8 mutations.
+
+    Patient AML-90-001 of Morita et al., Nature Communications 2020, as prepared for COMPASS
+    (Sollier et al. 2023, GPL-3). Downloaded on first use. Give it to `tn.clonal_tree`.
+
+    A missing call counts as not measured. An intronic variant of NF1 is left out, because it is
+    common in the population and so was probably inherited.
+    """
+    path = fetch(AML_CELLS)
+    with collecting_warnings():
+        cells = read_cells(path)
+    return cells.annotate(title="Acute myeloid leukaemia, patient 90")
 
 
 def aml_trees() -> pd.DataFrame:

@@ -11,6 +11,7 @@ _PICNIC = f"{_GITHUB}/dlcgold/LUAD-PiCnIc/2b48e5dcfb4db878a9071e250a932208c03850
 _LICHEE = f"{_GITHUB}/viq854/lichee/26c2a7018aa3c5f777bf5c894e440017f7e50e2b"
 _MULTISTAGE = f"{_GITHUB}/gerstung-lab/AML-multistage/a3f96ba727bfa3f30e47d9419a9faf1caab44d51"
 _FITREE = f"{_GITHUB}/cbg-ethz/FiTree/2a1a5ebc6e84a24817e6115408eaf039ec4c157d"
+_COMPASS = f"{_GITHUB}/cbg-ethz/COMPASS/7c826ae86f87fee656445f45053f9a392ef516d5"
 _INCOMMON = f"{_GITHUB}/caravagnalab/INCOMMON/f6f5093e7a41097d8da4dc3d9622d73f35678c6a"
 
 ACML = Source(
@@ -69,6 +70,10 @@ AML_TREES = Source(
     f"{_FITREE}/analysis/AML/data/AML_tree_df_Morita_2020.csv",
     "e0e5fa26d1e484a1840156d323ad2d074ec10a286850c8aed0cad05cb1c8c331",
 )
+AML_CELLS = Source(
+    f"{_COMPASS}/data/preprocessed_data_AML_Morita2020/AML-90-001_variants.csv",
+    "6588fdd4d72e409d8c901a89830f2cb29ef533af0f63d2eab02082e44b896ef1",
+)
 MSK_MUTATIONS = Source(
     f"{_INCOMMON}/data/MSK_genomic_data.rda",
     "1bee92bb507f3c85cce8037e74164b3aa48558f4fa72f4ab5f82883fdcc80a2d",
@@ -93,6 +98,7 @@ SOURCES = (
     AML_MUTATIONS,
     AML_CLASSES,
     AML_TREES,
+    AML_CELLS,
     MSK_MUTATIONS,
     MSK_CLINICAL,
 )
