@@ -79,7 +79,8 @@ def test_both_likelihoods_are_the_obvious_ones(size):
 def test_each_move_gains_what_was_foreseen(seed):
     (_, calls), tree = noisy(7, 30, seed), random_tree(7, np.random.default_rng(seed))
     gains = calls.gains(POSITIVE, NEGATIVE)
-    rises, now = move_gains(tree, gains, calls.counts), best_attachment(tree, gains, calls.counts)
+    rises = np.maximum(*(move_gains(tree, gains, calls.counts, single) for single in (False, True)))
+    now = best_attachment(tree, gains, calls.counts)
     moves = np.argwhere(np.isfinite(rises)).tolist()
     assert {how for _, how, _ in moves} == set(range(5))
     for move in moves:

@@ -1,5 +1,6 @@
 """The search for the tree under which the cells, each at its best node, are most likely."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from tronco_nb._utils.arrays import Floats
 from tronco_nb._utils.context import Tick, no_tick
 
 _REGRAFT, _SWAP = 3, 4
-_BLOCK = 500_000
+_BLOCK = 200_000
 """Nodes × mutations × cells that are scored at once."""
 _MOST_STARTS, _BUDGET = 12, 60_000_000
 """No more starts are made than these, nor than fit the budget of mutations² × cells for each."""
@@ -36,7 +37,7 @@ def likeliest_tree(
         else:
             weights = rng.exponential(size=len(calls.counts)) if start else 1
             first = _by_correlation(calls, weights * calls.counts)
-        tree, score = climb(first, gains, calls.counts, tick)
+        tree, score = climb(first, gains, calls.counts, tick, highest)
         if score > highest + _SMALLEST_GAIN:
             best, highest, reached = tree, score, 0
         reached += score > highest - _SMALLEST_GAIN
@@ -65,21 +66,28 @@ def _by_correlation(calls: CellCalls, weights: Floats) -> MutationTree:
 
 
 def climb(
-    tree: MutationTree, gains: Floats, counts: Floats, tick: Tick = no_tick
+    tree: MutationTree,
+    gains: Floats,
+    counts: Floats,
+    tick: Tick = no_tick,
+    summit: float = -np.inf,
 ) -> tuple[MutationTree, float]:
     """Return a tree that no single move improves, and its `best_attachment`.
 
-    A round scores every move, and then makes each mutation's best one if it still helps.
+    A round scores all moves at once, and then makes each mutation's best one if it still helps.
+    Moves of single mutations cost more to score, so they wait until no subtree can be moved. A
+    climb that reaches the score of an earlier one, its `summit`, ends there.
     """
-    score, before = best_attachment(tree, gains, counts), -np.inf
-    while score > before:
-        before, rises = score, move_gains(tree, gains, counts, tick).reshape(tree.root, -1)
+    score, failures = best_attachment(tree, gains, counts), 0
+    while failures < 2 and abs(score - summit) > _SMALLEST_GAIN:
+        rises = move_gains(tree, gains, counts, failures == 1, tick).reshape(tree.root, -1)
+        failures += 1
         moves, best = rises.argmax(axis=1).tolist(), rises.max(axis=1)
         for node in np.argsort(-best)[: np.count_nonzero(best > _SMALLEST_GAIN)].tolist():
             tick()
             other = moved(tree, node, *divmod(moves[node], tree.root + 1))
             if other and (found := best_attachment(other, gains, counts)) > score + _SMALLEST_GAIN:
-                tree, score = other, found
+                tree, score, failures = other, found, 0
     return tree, score
 
 
@@ -92,66 +100,100 @@ def moved(tree: MutationTree, node: int, how: int, place: int) -> MutationTree |
     return tree.reinserted(node, place, how)
 
 
-def move_gains(tree: MutationTree, gains: Floats, counts: Floats, tick: Tick = no_tick) -> Floats:
+def move_gains(
+    tree: MutationTree, gains: Floats, counts: Floats, single: bool, tick: Tick = no_tick
+) -> Floats:
     """Return what each move adds to `best_attachment`. Shape (mutations, kinds of move, nodes).
 
-    A move shifts the scores of one subtree, so a cell's best node afterwards follows from its best
-    inside and outside of each subtree.
+    The moves are those of `single` mutations, or else regrafts and swaps. A move shifts the scores
+    of a subtree, so a cell's best node afterwards follows from its best inside and outside of it.
     """
-    size, parents = tree.root, np.array([*tree.parents, tree.root])
     scores = tree.path_sums(gains)
     # With each cell's best at zero, single precision is enough.
-    scores, own = (scores - scores.max(axis=0)).astype(np.float32), gains.astype(np.float32)
-    weights = counts.astype(np.float32)
+    scores, own, weights = (a.astype(np.float32) for a in (scores - scores.max(0), gains, counts))
+    size, parents = tree.root, np.array(tree.parents)
     rises = np.full((size, 5, size + 1), -np.inf)
-
-    def total(*options: Any) -> Any:
-        """Sum each cell's best option. They are nodes × mutations × cells; the first is spoiled."""
-        for option in options[1:]:
-            np.maximum(options[0], option, out=options[0])
-        return (options[0].reshape(-1, len(weights)) @ weights).reshape(size + 1, -1).T
-
-    inside, outside = _inside_and_outside(tree, scores)
-    step = max(1, _BLOCK // scores.size)
+    step = min(size, max(1, _BLOCK // scores.size))
+    # Fresh arrays of this size would cost more than the sums in them.
+    space = np.empty((4 if single else 1) * step * scores.size, dtype=np.float32)
+    if not single:
+        inside, outside = np.empty((2, *scores.shape), dtype=np.float32)
+        _fill_inside_and_outside(tree, scores, inside, outside)
+        branches = inside[:-1] - scores[parents]
+        rises[:, _SWAP, 0] = _swap_gains(tree, scores, inside, outside, own) @ weights
     for start in range(0, size, step):
         tick()
         nodes = slice(start, min(start + step, size))
-        carried, gain = tree.carries[:, nodes], own[nodes]
-        branch = inside[nodes] - scores[parents[nodes]]
-        regrafts = total(scores[:, None] + branch, outside[nodes])
-        rises[nodes, _REGRAFT] = np.where(carried.T, -np.inf, regrafts)
-        # Without its mutation a node is a copy of its parent, so the tree keeps its shape.
-        without = scores[:, None] - carried[:, :, None].astype(np.float32) * gain
-        within, beyond = _inside_and_outside(tree, without)
-        leaves = without + gain
-        best_without = within[size].copy()
-        within += gain
-        np.maximum(within, beyond, out=within)
-        rises[nodes, ABOVE] = total(leaves[parents], within)
-        rises[nodes, BELOW] = total(without, within)
-        rises[nodes, LEAF] = total(leaves, best_without)
-    nodes_ = np.arange(size)
-    rises[nodes_, :, nodes_] = rises[:, ABOVE, size] = -np.inf
-    # A swap changes the upper node, and the subtrees of the lower one's siblings.
-    upper, beside = parents[:-1], scores[parents[:-1]]
-    for siblings in tree.children[:-1]:
-        for node in siblings if len(siblings) > 1 else ():
-            others = inside[[each for each in siblings if each != node]].max(axis=0)
-            np.maximum(beside[node], others, out=beside[node])
-    beside += own - own[np.minimum(upper, size - 1)]
-    swaps = np.maximum(np.maximum(beside, inside[:-1]), outside[upper]) @ weights
-    rises[:, _SWAP, 0] = np.where(upper < size, swaps, -np.inf)
+        shape = (4 if single else 1, size + 1, nodes.stop - start, len(weights))
+        work, carried = space[: math.prod(shape)].reshape(shape), tree.carries[:, nodes]
+        if single:
+            rises[nodes, :_REGRAFT] = _reinsertions(
+                tree, scores, carried, own[nodes], work, weights
+            )
+        else:
+            best = np.add(scores[:, None], branches[nodes], out=work[0])
+            regrafts = _totals(best, outside[nodes], weights)
+            rises[nodes, _REGRAFT] = np.where(carried, -np.inf, regrafts).T
+    every = np.arange(size)
+    rises[every, :_REGRAFT, every] = rises[:, ABOVE, size] = -np.inf
+    rises[parents == size, _SWAP] = -np.inf
     return rises
 
 
-def _inside_and_outside(tree: MutationTree, scores: Any) -> tuple[Any, Any]:
-    """Return the best of the scores in each node's subtree, and the best of all the others."""
-    rows, (starts, ends) = list(scores), tree.spans
-    before, after = np.empty((2, len(rows) + 1, *scores.shape[1:]), dtype=scores.dtype)
-    before[0] = after[-1] = -np.inf
-    order = [tree.root, *tree.order]
-    for place, node in enumerate(order):
-        np.maximum(before[place], rows[node], out=before[place + 1])
-        np.maximum(after[-1 - place], rows[order[-1 - place]], out=after[-2 - place])
-    outside = before[starts]
-    return tree.over_subtrees(np.maximum, scores), np.maximum(outside, after[ends], out=outside)
+def _totals(best: Any, other: Any, weights: Any) -> Any:
+    """Sum each cell's better option. `best` is nodes × mutations × cells, and is overwritten."""
+    np.maximum(best, other, out=best)
+    return (best.reshape(-1, len(weights)) @ weights).reshape(best.shape[:2])
+
+
+def _reinsertions(
+    tree: MutationTree, scores: Any, carried: Any, gain: Any, work: Any, weights: Any
+) -> Any:
+    """Return the gains of some mutations as a LEAF, ABOVE and BELOW each node."""
+    without, within, beyond, spare = work
+    # Without its mutation a node is a copy of its parent, so the tree keeps its shape.
+    without[:] = scores[:, None]
+    places, own = np.nonzero(carried)
+    without[places, own] -= gain[own]
+    _fill_inside_and_outside(tree, without, within, beyond)
+    best_without = within[-1].copy()
+    within += gain
+    np.maximum(within, beyond, out=within)
+    leaves = np.add(without, gain, out=beyond)
+    np.take(leaves, [*tree.parents, tree.root], axis=0, out=spare, mode="clip")
+    options = {LEAF: (leaves, best_without), ABOVE: (spare, within), BELOW: (without, within)}
+    return np.array([_totals(*options[how], weights) for how in range(3)]).transpose(2, 0, 1)
+
+
+def _swap_gains(tree: MutationTree, scores: Any, inside: Any, outside: Any, gains: Any) -> Any:
+    """Return each cell's gain. A swap changes the upper node, and its other children's subtrees."""
+    upper = np.minimum(tree.parents, tree.root - 1)
+    beside = scores[upper]
+    for siblings in tree.children[:-1]:
+        _raise_to_siblings(beside, inside, siblings)
+    beside += gains - gains[upper]
+    return np.maximum(np.maximum(beside, inside[:-1]), outside[upper])
+
+
+def _fill_inside_and_outside(tree: MutationTree, scores: Any, inside: Any, outside: Any) -> None:
+    """Find the best of the scores in each node's subtree, and the best of all the others."""
+    inside[:], outside[tree.root] = scores, -np.inf
+    within, beyond = list(inside), list(outside)
+    for node in reversed(tree.order):
+        np.maximum(within[tree.parents[node]], within[node], out=within[tree.parents[node]])
+    for parent in (tree.root, *tree.order):
+        if children := tree.children[parent]:
+            np.maximum(beyond[parent], scores[parent], out=beyond[children[0]])
+            for child in children[1:]:
+                beyond[child][:] = beyond[children[0]]
+            _raise_to_siblings(beyond, within, children)
+
+
+def _raise_to_siblings(rows: Any, inside: Any, siblings: list[int]) -> None:
+    """Raise each one's row to the best inside the subtrees of the others."""
+    for order in (siblings, siblings[::-1]) if len(siblings) > 1 else ():
+        best = inside[order[0]]
+        for node in order[1:]:
+            np.maximum(rows[node], best, out=rows[node])
+            if node != order[-1]:
+                best = np.maximum(best, inside[node])
