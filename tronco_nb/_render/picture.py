@@ -24,6 +24,9 @@ LEAST_POINTS = 6
 PAGE_WIDTH, PAGE_HEIGHT = 180, 247
 """The millimetres that a journal's page has for a figure. A wider one may be taller too."""
 
+_NARROW_SCREEN = 600
+"""The pixels that stay legible in a window of 900, with JupyterLab's file browser open."""
+
 _FOLDED = '<details class="tronco-caption tex2jax_ignore mathjax_ignore"'
 _MILLIMETRES = {"mm": 1, "cm": 10, "in": 25.4}
 _POINTS_PER_PIXEL = 72 / PIXELS_PER_INCH
@@ -173,11 +176,24 @@ class Picture:
     def __repr__(self) -> str:
         return f"<Picture of {self._description}>"
 
+    @cached_property
+    def _screen_scene(self) -> Scene:
+        """The scene to show: laid out again for a narrow window, if it is not far too wide."""
+        content, scene = self._content, self._scene
+        if isinstance(content, Graph):
+            widest = 1_000 if content.direction == "auto" else 0
+        else:  # An oncoprint has the width that was asked for, and so may a row of panels.
+            widest = 800 if isinstance(content, FlexibleDrawing) else 0
+        if not _NARROW_SCREEN < scene.width <= widest:
+            return scene
+        return min(scene, self._styled(PageStyle(_NARROW_SCREEN)), key=lambda each: each.width)
+
     def _repr_html_(self) -> str:
+        scene = self._screen_scene
         # An <img> is the one form of SVG that untrusted notebooks and notebook viewers all show.
-        svg = to_svg(self._scene, self._description, follow_theme=True)
+        svg = to_svg(scene, self._description, follow_theme=True)
         # It shrinks to fit the page while its text stays legible, and scrolls past that.
-        style = f"max-width:100%;min-width:{self._scene.width * 0.7:.0f}px"
+        style = f"max-width:100%;min-width:{scene.width * 0.7:.0f}px"
         return (
             f'<img class="tronco-picture" alt="{escape_html(self._description)}" style="{style}" '
             f'src="{data_address(svg)}">'
