@@ -259,7 +259,8 @@ export default {
     const sizes = new ResizeObserver(() => {
       if (width !== frame.clientWidth) requestAnimationFrame(resize);
     });
-    const stopWatching = watchTheme(resize);
+    // JupyterLab hides the page for a moment as it changes the theme.
+    const stopWatching = watchTheme(() => requestAnimationFrame(resize));
     sizes.observe(frame);
     model.on("change:content", load);
     model.on("change:selection", reselect);
