@@ -136,7 +136,9 @@ def test_lesson_13_is_not_fooled_by_the_lost_allele():
     assert not {"KRAS → TP53", "TP53 → KRAS"} & decided
     assert order.ranking.loc["TP53:Mutation", "imbalance"] == pytest.approx(0.8, abs=0.05)
     assert re.search(r"SMAD4\S+ +TGFBR2.* exclusive", stored(13, "tn.interactions(drivers)"))
-    verdicts = re.findall(r"(\w+):Mutation .* (shorter|confounded)", stored(13, "tn.survival(drivers)"))
+    verdicts = re.findall(
+        r"(\w+):Mutation .* (shorter|confounded)", stored(13, "tn.survival(drivers)")
+    )
     assert dict(verdicts) == {"TP53": "shorter", "KRAS": "shorter", "CDKN2A": "confounded"}
 
 
