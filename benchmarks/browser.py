@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tests.support.lab import running_lab
+from tests.support.lab import Lab, running_lab
+from tests.support.study_data import real_file
 
 SET_UP = """
 import numpy as np, pandas as pd, tronco_nb as tn
@@ -41,6 +42,20 @@ RUN = """const notebook = jupyterapp.shell.currentWidget.content;
     notebook.activeCellIndex = %d;
     jupyterapp.commands.execute('notebook:run-cell')"""
 DRAWN = """notebook.activeCell.node.querySelector('canvas[data-drawn="%s"]')?.offsetWidth"""
+TURN = """[...document.querySelectorAll('.tn-tab-row button')]
+    .find(button => button.textContent == '%s').click()"""
+SHOWN = {
+    "Overview": "document.querySelector('.tn-map img')?.offsetWidth",
+    "Model": """document.querySelector('.custom-widget')?.offsetWidth
+        && document.querySelector('.custom-widget')._cyreg?.cy?.edges().length""",
+}
+THRESHOLD = """const field = document.querySelector('[aria-label="Frequency in percent"]');
+    field.value = %d;
+    field.dispatchEvent(new Event('change'))"""
+CHANGED = """/min_frequency=%s\\b[^]*tn.capri/
+    .test(document.querySelector('.tn-code pre').textContent)
+    && """ + SHOWN["Model"]
+COLORECTAL = ["crc_firehose_33genes.maf", "crc_gistic_33genes.txt"]
 
 
 def browser_times() -> Iterator[tuple[str, float, float]]:
@@ -56,7 +71,7 @@ def browser_times() -> Iterator[tuple[str, float, float]]:
     cells = [SET_UP, *(cell for cell, _, _ in views.values())]
     with tempfile.TemporaryDirectory() as folder, running_lab(Path(folder)) as lab:
         page: Any = lab.run("timing.ipynb", cells, upto=1)
-        page.get_by_role("button", name="Method").click()
+        page.get_by_role("button", name="Method", exact=True).click()
         page.get_by_label("Score").wait_for()
         changes = [("aic", 8), ("bic", 5)] * 4
         times = [page.evaluate(TIMER % (CHOOSE % s, ARROWS % n)) for s, n in changes]
@@ -71,3 +86,29 @@ def browser_times() -> Iterator[tuple[str, float, float]]:
                 times.append(page.evaluate(TIMER % (RUN % number, DRAWN % size)))
                 lab.command(page, "notebook:clear-cell-output")
             yield name, statistics.median(times[1:]), target
+        page.close()
+        yield from tab_times(lab)
+
+
+def tab_times(lab: Lab) -> Iterator[tuple[str, float, float]]:
+    files = [str(real_file(f"formats/{name}")) for name in COLORECTAL]
+    cells = [
+        f"import tronco_nb as tn\naml, crc = tn.datasets.aml(), tn.read(*{files!r})",
+        "tn.Workbench(aml)",
+        "tn.Workbench(crc, min_frequency=0.05, sequenced_only=True, replicates=0)",
+    ]
+    page: Any = lab.run("tabs.ipynb", cells, upto=1, height=1400)
+    times = []
+    for _ in range(4):
+        times.append(page.evaluate(TIMER % (RUN % 1, SHOWN["Overview"])))
+        lab.command(page, "notebook:clear-cell-output")
+    yield "Workbench on AML: from running the cell to the Overview", statistics.median(times[1:]), 3
+
+    page.evaluate(TIMER % (RUN % 2, SHOWN["Overview"]))
+    first = page.evaluate(TIMER % (TURN % "Model", SHOWN["Model"]))
+    yield "Workbench on the colorectal files: to the Model tab, the first time", first, 1.0
+    turns = ["Overview", "Model"] * 3
+    times = [page.evaluate(TIMER % (TURN % name, SHOWN[name])) for name in turns]
+    yield "Workbench on the colorectal files: back to a tab", statistics.median(times), 1.0
+    times = [page.evaluate(TIMER % (THRESHOLD % n, CHANGED % (n / 100))) for n in range(6, 11)]
+    yield "Workbench on the colorectal files: a new threshold", statistics.median(times), 1.0

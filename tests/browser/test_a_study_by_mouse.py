@@ -49,6 +49,7 @@ def test_mss_against_msi_high(lab, tmp_path):
     expect(app.get_by_role("group", name=paths[2].name)).to_contain_text("match 269 of the 576")
 
     button(app, "Model").click()
+    button(app, "Method").click()
     app.get_by_label("Compare by").select_option("MSI_status")
     app.get_by_role("group", name="Groups").get_by_label("MSI-L").uncheck()
     expect(code).to_contain_text('for level in ["MSS", "MSI-H"]')

@@ -80,6 +80,7 @@ def test_the_acml_study_by_mouse(lab):
     expect(details).to_contain_text("0.0068")
 
     expect(details).to_contain_text("100 nonparametric replicates")  # unasked
+    button(app, "Method").click()
     app.get_by_label("Replicates").fill("1000000")
     button(app, "Bootstrap").click()
     expect(app.get_by_label("Bootstrap progress")).to_be_visible()
@@ -87,6 +88,7 @@ def test_the_acml_study_by_mouse(lab):
     expect(app.get_by_label("Search genes")).to_have_value("idh")
     expect(app.get_by_label("Search genes")).to_be_visible()
     button(app, "Cancel").click()
+    button(app, "Method").click()
     app.get_by_label("Replicates").fill("150")
     button(app, "Bootstrap").click()
     expect(app.locator(".tn-code")).to_contain_text("tn.bootstrap(model, 150)")
@@ -230,6 +232,7 @@ def test_a_workbench_through_the_life_of_its_notebook(lab):
     ]
     page = lab.run("life.ipynb", cells, upto=2)
     app = page.locator(".tn-app")
+    button(app, "Method").click()
     app.get_by_label("Replicates").fill("1000000")
     app.get_by_label("Replicates").press("Shift+Enter")
     button(app, "Bootstrap").dblclick()

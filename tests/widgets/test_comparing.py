@@ -8,7 +8,7 @@ import tronco_nb as tn
 from tests.support.builders import chain, edges_of, refused
 from tests.support.driver import User, run_code, variables_of
 from tests.support.facts import states
-from tests.widgets.test_workbench import on_model, settled
+from tests.widgets.test_workbench import on_model, settled, under_method
 from tronco_nb._utils.notes import collecting_warnings
 
 
@@ -49,11 +49,11 @@ def of(subtype):
 
 def test_comparing_by_mouse(user):
     bench = user.widget
-    user.set("Compare by", "subtype")
+    under_method(user, "Compare by", "subtype")
     assert settled(bench) == tn.compare(left=of("left"), right=of("right"))
     assert "Too few samples: 'odd'" in user.text
     assert bench.selector.plot_options["group_by"] == "subtype" and len(bench.selector.value) == 350
-    user.set("Replicates", "10")
+    under_method(user, "Replicates", "10")
     user.click("Bootstrap")
     assert settled(bench)["left"] == tn.bootstrap(of("left"), 10)
     with collecting_warnings():
@@ -61,10 +61,10 @@ def test_comparing_by_mouse(user):
 
     user.click("right (150)")
     assert settled(bench) is None and "needs 2 to 6 groups" in user.text
-    user.set("Compare by", "smoker")
+    under_method(user, "Compare by", "smoker")
     assert list(settled(bench).models) == ["smoker 0", "smoker 1"]
     assert run_code(bench.code, COHORT) == bench.value
-    user.set("Compare by", "")
+    under_method(user, "Compare by", "")
     assert settled(bench) == tn.capri(COHORT) and not bench.selector.plot_options
 
 
@@ -89,7 +89,7 @@ def test_adjusting_keeps_the_bootstrap(user):
     def link():
         return settled(user.widget).evidence.set_index(["source", "target"])["link"]["D", "E"]
 
-    user.set("Replicates", "10")
+    under_method(user, "Replicates", "10")
     user.click("Bootstrap")
     assert link() == "supported"
     user.click("Method")

@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import re
 from xml.etree import ElementTree
 
 import pytest
@@ -14,7 +15,7 @@ from tests.support.driver import User, variables_of, wait_until
 from tests.support.facts import states
 from tests.widgets.test_comparing import COHORT
 from tests.widgets.test_opening import CLINICAL, copy_number, option, upload, variants
-from tests.widgets.test_workbench import on_model, settled
+from tests.widgets.test_workbench import on_model, settled, under_method
 from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.workbench import recovery
 from tronco_nb._widgets.workbench.downloads import ANALYSIS
@@ -41,9 +42,9 @@ def study(tmp_path, monkeypatch):
     upload(user, "c.csv", CLINICAL)
     bench.selector.drop, bench.composer.hypotheses = ["MYC"], ["TP53 or APC"]
     bench.shrinkage, bench.seed, bench.adjust_for = 0.3, 4, "age"
-    user.set("Compare by", "stage")
+    under_method(user, "Compare by", "stage")
     settled(bench)
-    user.set("Replicates", "10")
+    under_method(user, "Replicates", "10")
     user.click("Bootstrap")
     settled(bench)
     user.set("Least confidence", "20")
@@ -103,6 +104,17 @@ def test_downloads_name_their_source(study):
     name, report = download(study, "Report (HTML)")
     assert name == "a_stage-I-vs-II_capri_report.html"
     assert b"Data: a.maf, b.txt and c.csv; samples: stage I or II" in report
+
+
+def test_downloads_name_all_that_changed_the_result(study):
+    user = User(study)
+    user.click("Data")
+    option(user, "b.txt", "Low-level gains and losses", True)
+    user.click("Read b.txt again")
+    settled(study)
+    report = download(study, "Report (HTML)")[1].decode()
+    (source,) = re.findall('<p class="source">(.*?)</p>', report)
+    assert all(fact in source for fact in ("low_level=True", "TP53 or APC", "adjusted for: age"))
 
 
 def test_a_saved_workbench_comes_back_whole(study, tmp_path, monkeypatch):
@@ -207,6 +219,21 @@ def test_work_by_mouse_can_be_carried_on(shown, tmp_path):
     third = shown(chain())
     third.click("Download")
     assert not third.value("Keep a recovery copy beside the notebook")
+
+
+def test_each_copy_is_listed_with_what_it_holds(shown):
+    for gene in "CD":
+        user = shown(chain())
+        user.click(gene)
+        user.widget._keeper.recovery._timer.join()
+    user = shown(chain())
+    user.click("Data")
+    listed = user.text.partition("Recovery copies")[2]
+    assert re.findall(r"\((80) samples.*?without (.)", listed) == [("80", "D"), ("80", "C")]
+    assert "Recovery copies 2" in user.text
+    *_, (panel, older, _) = [each for each in user.controls() if each[1]["on"] == "recover"]
+    user.use(panel, older)
+    assert user.widget.selector.drop == ("C",)
 
 
 def test_a_warning_stands_at_the_top_if_no_copy_can_be_kept(shown, tmp_path):

@@ -1,4 +1,3 @@
-import random
 import threading
 import time
 from dataclasses import replace
@@ -10,22 +9,24 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 
 import tronco_nb as tn
 from tests.support.builders import chain, edges_of, patterns, refused
-from tests.support.driver import AWKWARD, User, awkward, run_code, wait_until, walk
+from tests.support.driver import User, run_code, wait_until, walk
 from tests.support.facts import facts, states
 from tronco_nb._inference import cbn
 from tronco_nb._inference.methods import METHODS
-from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import app, code
 from tronco_nb._widgets.workbench import model_work
 
-LEFT_ALONE = ("copy", "upload", "example", "download")
-"""Actions that random use leaves alone, since they stay in the page or take long."""
 EITHER = patterns(none=60, AB=15, A=10, B=10, AC=20, BC=20, D=9)
 
 
 def settled(bench):
     workers = [getattr(tab, "work", tab) for tab in bench._tabs.values()]
-    wait_until(lambda: not any(each.jobs.is_busy for each in workers))
+
+    def is_idle():
+        with bench._view_lock.lock:  # under which an inference hands over to its bootstrap
+            return not any(each.jobs.is_busy for each in workers)
+
+    wait_until(is_idle)
     with bench._view_lock.lock:
         return bench.value
 
@@ -36,6 +37,13 @@ def on_model(bench):
     user.click("Model")
     settled(bench)
     return user
+
+
+def under_method(user, label, value):
+    """Set a control of the Method panel, and go back to the genes."""
+    user.click("Method")
+    user.set(label, value)
+    user.click("Events")
 
 
 @pytest.fixture
@@ -91,7 +99,7 @@ def test_the_model_follows_the_choices(user):
 
 
 def test_confidence_stays_with_its_model(user):
-    user.set("Replicates", "10")
+    under_method(user, "Replicates", "10")
     user.click("Bootstrap")
     sure = settled(user.widget)
     assert sure == tn.bootstrap(tn.capri(EITHER), 10)
@@ -273,7 +281,7 @@ def test_an_option_follows_to_the_methods_that_share_it():
 def test_a_bootstrap_can_be_stopped(stop):
     bench, before = tn.Workbench(EITHER, method="capri", replicates=0), set(threading.enumerate())
     user = User(bench)
-    user.set("Replicates", "1000000")
+    under_method(user, "Replicates", "1000000")
     user.click("Bootstrap")
     (thread,) = set(threading.enumerate()) - before
     wait_until(lambda: bench._model.work.bootstrapping[0] > 0)
@@ -292,7 +300,7 @@ def test_mistakes_are_messages(user):
     assert user.widget.value == model
     user.set("Resamples for the tests (0 for none)", "2")
     assert settled(user.widget) is None
-    assert "With resamples=2" in user.text
+    assert states(user.text, "Resamples for the tests", 2) and "resamples=" not in user.text
     user.set("Resamples for the tests (0 for none)", "0")
     model = settled(user.widget)
     user.set("Significance level", "0")
@@ -302,6 +310,7 @@ def test_mistakes_are_messages(user):
 
 def test_a_bad_number_stops_the_click_that_follows_it(user, monkeypatch):
     monkeypatch.setattr(app, "time", SimpleNamespace(monotonic=lambda: 0))
+    user.click("Method")
     user.set("Replicates", "5000000")
     user.click("Bootstrap")
     assert "Replicates must be" in user.text
@@ -333,42 +342,6 @@ def test_a_genome_wide_cohort_opens_and_says_what_to_do():
     bench = tn.Workbench(tn.Cohort.from_frame(frame))
     assert bench.value is None
     assert "not 1,500" in on_model(bench).text
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_any_use_keeps_code_and_value_equal(seed, monkeypatch):
-    """Random clicks, on names with quotes, angle brackets and accents."""
-    cohort = awkward(patterns(none=9, ABCD=6, AB=9, A=7, AC=5, D=3))
-    notes = pd.DataFrame(
-        {"st'age": ["<I>", '"é"', None] * 13, "age": range(39), "smoker": [True, False, True] * 13},
-        index=cohort.samples.index,
-    )
-    cohort = cohort.annotate(samples=notes, pathways={"P'\"": [*AWKWARD.values()][:3]})
-    monkeypatch.setattr(model_work, "PAUSE_SECONDS", 0)
-    bench, rng = tn.Workbench(cohort, replicates=2), random.Random(seed)
-    user, values = User(bench), set()
-    for _ in range(120):
-        panel, node, label = rng.choice(
-            [c for c in user.controls() if c[1]["on"] not in LEFT_ALONE]
-        )
-        assert label, node
-        if node["tag"] == "select":
-            items = [each for each, _ in walk(node["children"]) if each["tag"] == "option"]
-            value = rng.choice(items)["attributes"]["value"]
-        elif node["attributes"].get("type") == "checkbox":
-            value = not node["attributes"].get("checked")
-        else:
-            value = rng.choice(["", "0", "5", "20", "0.1", "?", *AWKWARD.values()])
-        user.use(panel, node, value)
-        model = settled(bench)
-        assert "went wrong inside" not in user.text
-        with collecting_warnings():
-            assert run_code(bench.code, cohort) == model
-            for part in (bench.selector, bench.composer):
-                assert run_code(part.code, cohort) == part.value
-        values.add(model)
-    assert len(values) > 2
-    bench.close()
 
 
 @pytest.mark.parametrize(

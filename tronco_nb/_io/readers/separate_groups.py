@@ -9,7 +9,7 @@ from tronco_nb._cohort import barcodes, patients
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.errors import joined
-from tronco_nb._utils.notes import warn
+from tronco_nb._utils.notes import NoteKind, warn
 
 FEWEST_PATIENTS = 10
 """Fewer are no group of their own: pipelines write a file for each sample or patient."""
@@ -50,7 +50,8 @@ def warn_of_separate_groups(table: EventTable, files: Sequence[tuple[str, Sequen
         f"{joined(names) if len(names) < 4 else f'{names[0]} and {len(names) - 1:,} more files'} "
         f"{'has' if len(names) == 1 else 'have'} {counted(int(inside.sum()), 'sample')}, none of "
         "them in the other files. The frequencies now mix separate groups of patients."
-        f"{difference} If the groups differ in kind, read each alone."
+        f"{difference} If the groups differ in kind, read each alone.",
+        NoteKind.CAUTION,
     )
 
 

@@ -71,6 +71,8 @@ class Editors:
             composer, selected = self.composer, self.selector.value or self.cohort
             if composer.cohort is not selected or composer.hypotheses != record.hypotheses:
                 composer._choose(cohort=selected, hypotheses=record.hypotheses)
+            if composer._is_empty != (self.selector.value is None):
+                composer._follow(self.selector.value)
         finally:
             self._is_following = False
         return replace(record, **self._choices())

@@ -8,48 +8,11 @@ from tronco_nb._utils.errors import TroncoError
 from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.app import to_number
+from tronco_nb._widgets.workbench.file_options import COLUMNS, LISTS, SWITCHES, TEXTS
 from tronco_nb._widgets.workbench.open_files import ROSTER, OpenFile, Reading
+from tronco_nb._widgets.workbench.wording import in_words
 
 MAX_HEADINGS = 300
-
-_LISTS = {
-    "rows": ("Rows are", {"": "As the file suggests", "samples": "Samples", "genes": "Genes"}),
-    "missing": (
-        "Missing values",
-        {
-            "": "Refuse",
-            "keep": "Keep as not measured",
-            "zero": "Count as not altered",
-            "drop_samples": "Drop their samples",
-            "drop_events": "Drop their events",
-        },
-    ),
-    "variants": ("Variants", {"": "Protein-changing", "all": "All"}),
-    "profiles": ("Profiles", {"": "All", "mutations": "Mutations", "copy_number": "Copy number"}),
-}
-_SWITCHES = {
-    "by_class": "An event per variant class",
-    "low_level": "Low-level gains and losses",
-    "name_by_file": "Name the sample after the file",
-    "keep_rejected": "Keep calls that failed a filter",
-}
-_TEXTS = {
-    "kind": "Kind of alteration",
-    "missing_code": "Code for a missing value",
-    "threshold": "Threshold: a frequency, or 1 for counts",
-    "name_column": "Column of names",
-    "ignore": "Columns to ignore, with commas",
-    "name": "Variable, if there are several",
-    "sheet": "Sheet of a workbook",
-}
-_COLUMNS = {
-    "sample": "Column of samples",
-    "gene": "Column of genes",
-    "effect": "Column of variant classes",
-    "vaf": "Column of allele fractions",
-    "depth": "Column of depths",
-    "ccf": "Column of cancer-cell fractions",
-}
 
 
 def _is_unrecognised(file: OpenFile) -> bool:
@@ -75,9 +38,11 @@ def reading_of(file: OpenFile) -> Reading:
     if "threshold" in options and not options["threshold"].endswith("%"):
         text = options["threshold"].replace(",", ".")
         options["threshold"] = to_number("The threshold", text, 0, 10**9)
+    if "ploidy" in options:
+        options["ploidy"] = to_number("The ploidy", options["ploidy"], 1, 100)
     if "ignore" in options:
         options["ignore"] = [name.strip() for name in options["ignore"].split(",") if name.strip()]
-    columns = {role: file.typed[role] for role in _COLUMNS if file.typed.get(role)}
+    columns = {role: file.typed[role] for role in COLUMNS if file.typed.get(role)}
     if columns and "columns" in offered:
         options["columns"] = columns
     return Reading(file.format, options)
@@ -99,7 +64,9 @@ def card(file: OpenFile, key: list[Any], *, alone: str) -> ui.Element:
                 buttons.append(ui.button(words, "clinical", key, label=f"{words}: {file.name}"))
             buttons.append(ui.button(alone, "alone", key, label=f"{alone}: {file.name}"))
         tone = "note" if file.is_waiting else "error"
-        parts.append(ui.message(tone, f"{state} {file.problem}", buttons and ui.row(buttons)))
+        parts.append(
+            ui.message(tone, f"{state} {in_words(file.problem)}", buttons and ui.row(buttons))
+        )
     if file.told != ["saved"]:
         parts.append(_options(file, key))
     return ui.element("div", parts, css="file", key=key, role="group", aria_label=file.name)
@@ -112,13 +79,13 @@ def _options(file: OpenFile, key: list[Any]) -> ui.Element:
     offered = _offered(file)
     for name in offered:
         value, arg = file.typed.get(name, ""), [key, name]
-        if name in _LISTS:
-            label, choices = _LISTS[name]
+        if name in LISTS:
+            label, choices = LISTS[name]
             controls.append(ui.field(label, ui.select("option", value, choices, arg)))
-        elif name in _SWITCHES:
-            controls.append(ui.row(ui.checkbox(_SWITCHES[name], "option", value, arg)))
-        elif name in _TEXTS:
-            controls.append(ui.field(_TEXTS[name], ui.text("option", value, arg=arg)))
+        elif name in SWITCHES:
+            controls.append(ui.row(ui.checkbox(SWITCHES[name], "option", value, arg)))
+        elif name in TEXTS:
+            controls.append(ui.field(TEXTS[name], ui.text("option", value, arg=arg)))
     if "columns" in offered:
         controls += _columns(file, key)
     again = ui.button("Read again", "read", key, label=f"Read {file.name} again")
@@ -134,7 +101,7 @@ def _columns(file: OpenFile, key: list[Any]) -> list[ui.Element]:
     choices = {"": "As its heading tells"} | {heading: heading for heading in headings}
     controls = [
         ui.field(label, ui.select("option", file.typed.get(role, ""), choices, [key, role]))
-        for role, label in _COLUMNS.items()
+        for role, label in COLUMNS.items()
     ]
     if _is_unrecognised(file):
         controls.insert(0, ui.muted("If it has a row for each variant, name its columns:"))

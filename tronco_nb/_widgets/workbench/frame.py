@@ -48,6 +48,10 @@ class Frame:
         editors.show_composer(visible=self.side == "Hypotheses")
         _show([editors.preview], visible=self.side == "Hypotheses")
         _show([editors.oncoprint], visible=tab.has_oncoprint)
+        # The selector's notices go with the oncoprint. Moving them would make the page draw anew.
+        (self._right.add_class if tab.has_oncoprint else self._right.remove_class)(
+            "tn-notices-last"
+        )
         self._left.children = (self._side_row, *(p for panels in sides.values() for p in panels))
         self._right.children = (
             self._tab_row, editors.preview, editors.notices,

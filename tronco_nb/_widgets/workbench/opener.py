@@ -4,6 +4,7 @@ from typing import Any
 
 from tronco_nb._render.numbers import counted
 from tronco_nb._utils.errors import TroncoError, listing
+from tronco_nb._utils.notes import Note, NoteKind
 from tronco_nb._utils.options import check_choice
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.base.app import Controller, ViewLock
@@ -13,6 +14,7 @@ from tronco_nb._widgets.workbench.open_files import (
     ROSTER,
     OpenFile,
 )
+from tronco_nb._widgets.workbench.wording import in_words
 
 MAX_UPLOAD = 200 * 10**6
 """Bytes. The file is held in memory, of which Binder has little."""
@@ -63,7 +65,12 @@ class Opener(Controller):
         if takes_roster and not has_roster:
             why = "A list of variants omits the samples that have none, which raises frequencies."
             roster = [upload("Add a roster of all samples", ROSTER), ui.muted(why)]
-        warnings = [ui.muted(text) for text in self._open.warnings]
+        warnings = []
+        for text in self._open.warnings:
+            if isinstance(text, Note) and text.kind is NoteKind.CAUTION:
+                cards.append(ui.message("warning", in_words(text)))
+            else:
+                warnings.append(ui.muted(in_words(text)))
         current = self._open.base and self._open.base.example
         examples = [
             ui.button(title, "example", name, disabled=name == current)
@@ -80,6 +87,9 @@ class Opener(Controller):
             warnings and ui.fold("Notes on reading", str(len(warnings)), warnings, open=True),
             ui.section("Examples", ui.row(examples), self._question()),
         ]
+        if self._mistake:
+            action, arg, reason = self._mistake
+            self._mistake = action, arg, in_words(reason)
         self._fill((self.panel, sections))
 
     def _base_card(self) -> ui.Element | None:

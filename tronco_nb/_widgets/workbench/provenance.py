@@ -50,6 +50,12 @@ def _event_filters(selection: Mapping[str, Any]) -> list[str]:
             filters.append(f"{word} {_some(selection[name])}")
     if selection["merge"]:
         filters.append(f"merged {_some([' + '.join(group) for group in selection['merge']])}")
+    if selection["collapse"]:
+        filters.append("one event for each gene")
+    elif selection["split_alleles"]:
+        filters.append(f"{_some(selection['split_alleles'])} split by allele")
+    if selection["drop_constant"]:
+        filters.append("without constant events")
     return filters
 
 

@@ -170,6 +170,9 @@ class Workbench(Editor):
         self._is_ready = self._is_seen = False
         self._announced: dict[str, Any] = {}
         self._still: object = None
+        """What the notebook's static picture was made from."""
+        self._copied: object = None
+        """The models of which the recovery copy has been told."""
         self._remark: ui.Element | None = None
         """What the last change of the data did to the choices."""
 
@@ -296,9 +299,11 @@ class Workbench(Editor):
                 self._downloads._draw()
         while self._replaced:
             self._replaced.pop().close()
+        if self._copied is not self._model.work.models:
+            self._copied = self._model.work.models
+            self._keeper.keep(by_user=self._model.work.was_asked)
         if self._still != (still := (program, self._history.record.data)):
             self._still = still
-            self._keeper.keep(by_user=self._view_lock.by_user and bool(self._history.past))
             for fallback in self._fallbacks:
                 fallback.update(*self._fallback())
         self._announce()

@@ -54,6 +54,8 @@ class ModelTab(Tab):
         self.pane = GraphPane(desk.heartbeat, desk.view_lock, isolated=False)
         self.pane.on_change = self._looked
         self._outlook = Outlook(desk.view_lock, self._looked)
+        self.pane.use_aic = lambda: self._on_word("score", "aic")
+        self._outlook.use_hazards = lambda: self._on_word("method", "mhn")
         self.runner, self._notices = self._panel(), self._panel("tn-notices")
         self.settings = self._panel()
         self.widget = box(
@@ -283,9 +285,6 @@ class ModelTab(Tab):
     def _on_unadjust(self, name: str, _: object) -> None:
         kept = tuple(each for each in self._history.record.adjust_for if each != name)
         self._history.change(adjust_for=kept)
-
-    def _on_side(self, name: str, _: object) -> None:
-        self.desk.show_side(name)
 
 
 def _as_typed(text: str) -> Any:

@@ -71,10 +71,12 @@ def settings(scope: Scope, offers: Offers) -> list[ui.Child]:
     decided = offers.decided(scope.selected) if "clock" in values else None
     return [
         method(METHODS[record.method], values, decided),
+        compare_by(record.compare_by, offers.comparable(scope.cohort)),
         adjustments(record.adjust_for, offers.adjustable(scope.cohort)),
         ui.section(
             "",
             ui.checkbox("Always show confidence on small models", "automatic", record.automatic),
+            ui.field("Replicates", ui.number("replicates", record.replicates, min=0, step=100)),
             ui.field("Kind of bootstrap", ui.select("kind", kind_of(record), _kinds(record))),
             ui.field("Seed", ui.number("number", option_of(record, "seed"), "seed", min=0, step=1)),
         ),
@@ -87,8 +89,7 @@ def toolbars(scope: Scope, offers: Offers, work: ModelWork) -> list[ui.Child]:
         running = _inference(work.inferring)
     else:
         running = _bootstrap(record.replicates, work)
-    comparing = compare_by(record.compare_by, offers.comparable(scope.cohort))
-    bars = [ui.element("section", running, comparing, css="toolbar ruled")]
+    bars = [ui.element("section", running, css="toolbar ruled")]
     if record.compare_by is not None:
         counts = offers.level_counts(scope, record.compare_by)
         bars.append(group_ticks(counts, ticked_levels(record)))
@@ -140,7 +141,8 @@ def compare_by(chosen: str | None, offered: Sequence[str]) -> ui.Element | None:
     if not names:
         return None
     choices = {"": "Nothing"} | {name: name for name in names}
-    return ui.inline("Compare by", ui.select("compare", chosen or "", choices))
+    listed = ui.field("Compare by", ui.select("compare", chosen or "", choices))
+    return ui.section("A model for each group", listed)
 
 
 def group_ticks(counts: Mapping[str, int], ticked: Collection[str | None]) -> ui.Element:
@@ -181,36 +183,35 @@ def kind_of(record: Record) -> str:
     return record.kind if record.kind in _kinds(record) else "nonparametric"
 
 
-def _once(text: str, action: str, **looks: Any) -> ui.Element:
-    """Return a button that gives way to another, which a double click must not press."""
-    button = ui.button(text, action, **looks)
-    button["attributes"]["data-once"] = True
-    return button
-
-
 def _inference(progress: tuple[int, int] | None) -> list[ui.Element]:
     """Return the controls of an inference that is under way or, with None, was stopped."""
     if progress is None:
-        return [_once("Infer again", "infer", css="primary")]
+        return [ui.button("Infer again", "infer", once=True, css="primary")]
     done, total = progress
     # With no value, the bar shows only that work is going on.
     bar = ui.element(
         "progress", value=done or None, max=total, aria_label="Inference progress", css="grow"
     )
-    return [_once("Cancel", "cancel"), bar]
+    return [ui.button("Cancel", "cancel", once=True), bar]
 
 
 def _bootstrap(replicates: int, work: ModelWork) -> list[ui.Element]:
     start = [
-        _once("Bootstrap", "bootstrap", css="primary", disabled=not work.models),
-        ui.inline("Replicates", ui.number("replicates", replicates, min=0, step=100)),
+        ui.button("Bootstrap", "bootstrap", once=True, css="primary", disabled=not work.models),
+        ui.element(
+            "span", f"with {counted(replicates, 'replicate')}, as set under Method", css="muted"
+        ),
     ]
     if work.bootstrapping is None:
         return start
     done, total = work.bootstrapping
     bar = ui.element("progress", value=done, max=total, aria_label="Bootstrap progress")
     words = f"{done:,} of {total:,}"
-    if not work.was_asked:  # The total is not the number in the field beside it.
+    if not work.was_asked:
         words = f"A first look: {words}"
     progress = ui.element("span", bar, ui.element("span", words, css="muted"), css="progress")
-    return [*([] if work.was_asked else start), _once("Cancel", "cancel"), progress]
+    return [
+        *([] if work.was_asked else start[:1]),
+        ui.button("Cancel", "cancel", once=True),
+        progress,
+    ]

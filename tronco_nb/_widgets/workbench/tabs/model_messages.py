@@ -7,6 +7,7 @@ from tronco_nb._utils.errors import listing
 from tronco_nb._utils.notes import NoteKind, without
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.workbench.groups import Models
+from tronco_nb._widgets.workbench.method_choices import option_of
 from tronco_nb._widgets.workbench.record import Scope
 from tronco_nb._widgets.workbench.wording import in_words
 
@@ -15,7 +16,49 @@ LONG_CAUTION = 200
 
 
 def messages(scope: Scope, models: Models) -> list[ui.Child]:
-    return [*map(_caution, _cautions(scope, models)), _unused_hypotheses(scope)]
+    return [
+        _contradiction(scope, models),
+        *map(_caution, _cautions(scope, models)),
+        _unused_hypotheses(scope),
+        _hypotheses_without_edges(models),
+    ]
+
+
+def _contradiction(scope: Scope, models: Models) -> ui.Element | None:
+    """Offer the clonality clock if the order within tumours goes against an arrow."""
+    record = scope.record
+    is_on_clock = record.method == "capri" and option_of(record, "clock") == "clonality"
+    if is_on_clock or not METHODS[record.method].arrows.mean_time:
+        return None
+    wrong = {
+        pair: edge.target_first - edge.source_first
+        for fitted in map(fitted_of, models.values())
+        for pair, edge in fitted.evidence.edges.items()
+        if edge.order == "contradicted" and pair[::-1] not in fitted.evidence.edges
+    }
+    if not wrong:
+        return None
+    source, target = max(wrong, key=wrong.__getitem__)
+    text = f"Within tumours, {target} comes before {source}, against the arrow between them."
+    if len(wrong) > 1:
+        text += f" The tumours contradict {len(wrong)} arrows in all."
+    words = "Order by clonality" if record.method == "capri" else "Use CAPRI, ordered by clonality"
+    offer = ui.message("warning", text, ui.button(words, "clock", "clonality"))
+    offer["attributes"]["class"] += " tn-brief"
+    return offer
+
+
+def _hypotheses_without_edges(models: Models) -> ui.Element | None:
+    tested = [each.name for model in models.values() for each in model.hypotheses]
+    pairs = (pair for model in models.values() for pair in fitted_of(model).evidence.edges)
+    linked = {label for pair in pairs for label in pair}
+    names = [name for name in dict.fromkeys(tested) if name not in linked]
+    if not names:
+        return None
+    subject = f"The hypothesis {listing(names)} was"
+    if len(names) > 1:
+        subject = f"The hypotheses {listing(names, 5)} were"
+    return ui.message("note", f"{subject} tested, and got no edge.")
 
 
 def _cautions(scope: Scope, models: Models) -> list[str]:

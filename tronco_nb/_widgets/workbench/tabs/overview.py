@@ -64,8 +64,8 @@ class OverviewTab(QuestionTab):
             self._notes.show()
             return
         scope = ui.muted(
-            f"These findings rest on {result._summary()}. They follow your sample filters and "
-            "leave out the genes that you untick, but otherwise pick their own genes."
+            "The findings pick their own genes. They follow your sample filters, and leave out "
+            "any gene that you untick. The oncoprint below shows your selection."
         )
         self._map.show(result._map())
         self._notes.show(ui.element("div", scope, css="footnotes"), worded(notes_of(result)))
