@@ -34,6 +34,7 @@ LESSONS = {
     "11_aml": ["aml", "aml_trees"],
     "12_hazards": ["aml"],
     "13_pancreas": ["msk_met"],
+    "14_clones": ["aml_cells", "aml_trees"],
 }
 _NO_STUDY = "data is absent: run `make data`, or set TRONCO_NB_DATA to its folder."
 _NO_REAL_FILES = "The maintainers' folder of real input files is absent; they may not be shared."
