@@ -79,12 +79,26 @@ def test_lesson_7_loses_edges_with_its_five_hypermutated_tumours():
     assert without.loc["KRAS → PIK3CA", "selected"]
 
 
+def test_lesson_7_names_the_genes_that_differ_and_that_gain():
+    shown = stored(7, 'tn.differences(known, "msi_status", groups=["MSS", "MSI-H"])')
+    assert re.findall(r"(?m)^ *(\w+):.* different$", shown) == ["APC", "TP53", "BRAF"]
+    assert re.search(r"(?m)^ *FBXW7:Mutation .* confounded$", shown)
+    gains = stored(7, '(events["baseline_loss"] - events["loss"]).nlargest(3).to_frame("gain")')
+    assert set(re.findall(r"(\w+):Mutation", gains)[:2]) == {"FAM123B", "PIK3CA"}
+
+
 def test_lesson_8_misplaces_two_clones_one_of_them_confidently():
     rates = "false_positive_rate=0.05, false_negative_rate=0.05"
-    tree = stored(8, f"tn.clonal_tree(cells(200, 0.1, seed=0), {rates})")
+    tree = stored(8, f'tn.clonal_tree(noisy, method="signatures", {rates})')
     # The second level should hold ATM's clone alone.
     _, first, second = map(int, re.findall(r"(?m)^ {6}C\d \((\d+)%", tree))
     assert first > 50 > second
+
+
+def test_lesson_8_finds_the_true_tree_by_likelihood():
+    tree = stored(8, 'tn.clonal_tree(noisy, method="likelihood")')
+    depths = {name: len(gap) // 2 for gap, name in re.findall(r"(?m)^( +)C\d .*: (\S+) in", tree)}
+    assert depths == {"PTEN": 2, "ARID1A": 2, "SMARCA4": 2, "ATM": 3, "2q+": 4, "6q-": 4, "MSH6": 4}
 
 
 @pytest.fixture(scope="module")
