@@ -178,7 +178,8 @@ class Explorer(Editor):
         data = self._network._data
         chosen = data.find("groups", self.groups)
         attributes = {data.nodes[node][0] for node in chosen}
-        paths = self._network._walks.best_paths(np.isin(range(len(data.nodes)), chosen) * 1.0)
+        starts = np.isin(range(len(data.nodes)), chosen).astype(float)
+        paths = self._network._walks.best_paths(starts)
         others = [
             data.labels[node]
             for node in np.flatnonzero(paths.any(axis=0))
@@ -188,7 +189,7 @@ class Explorer(Editor):
             return []
         negative = percent((data.codes[-1] == 0)[self._members()].mean())
         warning = (
-            f"Some walks pass through {listing(others)}, where none of these people belong. "
+            f"Some walks pass through {listing(others)}, which none of these people have. "
             "A walk starts from one chosen group and ignores the others, so the score may not "
             f"describe these people. In the table itself, {negative} of them have "
             f"{data.labels[-2]}."

@@ -80,7 +80,7 @@ def picture(
     )
     counts, limit = data.joint.diagonal(), check_int("max_edges", max_edges, 1, MAX_EDGES)
     paths = walks.best_paths((np.isin(range(size), starts) if starts else counts).astype(float))
-    drawn, notes, note = network._edges, list[str](), _SCORE_CAVEAT
+    drawn, notes, note = network._edges, [_SCORE_CAVEAT], _SCORE_CAVEAT
     if drawn.sum() > limit:
         drawn = _strongest(paths, limit)
         whose = "these groups" if starts else "the larger groups"
@@ -134,7 +134,7 @@ def picture(
         )
     key = (
         "On the edges: P(b | a) − P(b | not a). A group's score is the share of its walks to a "
-        "decision that end at the negative one. " + _SCORE_CAVEAT
+        "decision that end at the negative one."
     )
     name = data.title or "Causal network" if title is None else title and check_text("title", title)
     graph = Graph(

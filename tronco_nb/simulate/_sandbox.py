@@ -9,7 +9,7 @@ from tronco_nb._render.cards import Node
 from tronco_nb._render.graph import Edge, Graph
 from tronco_nb._render.numbers import counted, percent
 from tronco_nb._render.page import Caption
-from tronco_nb._render.palette import BLUE, FAINT, GREEN, ORANGE, RED
+from tronco_nb._render.palette import BLUE, FAINT, GREEN, RED
 from tronco_nb._render.picture import Picture
 from tronco_nb._render.svg import cut_out, data_address
 from tronco_nb._utils.errors import TroncoError
@@ -31,7 +31,7 @@ _STYLES = {
     "true": Edge(0, 0, color=GREEN, thickness=3),
     "spurious": Edge(0, 0, color=RED, dash=(7, 3), thickness=1.8),
     "missed": Edge(0, 0, color=FAINT, dash=(2, 3), thickness=1.8),
-    "untested": Edge(0, 0, color=ORANGE, dash=(2, 3), thickness=1.8),
+    "untested": Edge(0, 0, color=BLUE, dash=(2, 3), thickness=1.8),
 }
 
 
@@ -45,7 +45,7 @@ def _probabilities(sandbox: "Sandbox", value: Any) -> dict[str, float]:
 
 def _left_out(model: Model) -> dict[str, str]:
     """Return the events that CAPRI could not use, each with the reason."""
-    cohort, reasons = model.cohort, {}
+    cohort, reasons = model.cohort, dict[str, str]()
     for group in cohort.identical_events():
         names = f"{', '.join(group[:-1])} and {group[-1]}"
         reason = f"{names} occur in exactly the same patients, so CAPRI cannot tell them apart."
