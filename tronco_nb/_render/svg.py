@@ -88,6 +88,13 @@ def _is_empty(shape: Shape) -> bool:
     return isinstance(shape, Text) and not shape.text
 
 
+def _fill(color: str) -> str:
+    """Return a fill's attributes. Drawing programs cannot read an opacity within the colour."""
+    if len(color) == len("#rrggbbaa") and color.startswith("#"):
+        return f'fill="{color[:7]}" fill-opacity="{int(color[7:], 16) / 255:.2f}"'
+    return f'fill="{color}"'
+
+
 def _element(shape: Shape) -> str:
     if isinstance(shape, Rects):
         # Many rectangles share few numbers, so each is written out once.
@@ -105,7 +112,7 @@ def _element(shape: Shape) -> str:
         outline = (
             f' stroke="{shape.stroke}" stroke-width="{_n(shape.width)}"' if shape.stroke else ""
         )
-        return f'<polygon points="{_points(shape.points)}" fill="{shape.fill}"{outline}/>'
+        return f'<polygon points="{_points(shape.points)}" {_fill(shape.fill)}{outline}/>'
     if isinstance(shape, Curve):
         dash = f' stroke-dasharray="{" ".join(map(_n, shape.dash))}"' if shape.dash else ""
         return (
