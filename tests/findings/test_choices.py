@@ -8,7 +8,7 @@ import pytest
 
 import tronco_nb as tn
 from tests.support.builders import quietly
-from tests.support.study_data import real_file
+from tests.support.study_data import load, real_file
 from tronco_nb._cohort import genes
 from tronco_nb._findings.drivers import choose_events, known_drivers
 from tronco_nb._findings.samples import choose_samples
@@ -140,3 +140,9 @@ def test_paired_samples_leave_both_groups_with_each_patient_once():
     assert alone["SAMPLE_TYPE"].value_counts().to_dict() == {"Primary": 50}
     assert grouped["SAMPLE_TYPE"].value_counts().tolist() == [25, 25]
     assert grouped["PATIENT_ID"].is_unique
+
+
+def test_unplaced_neighbours_of_an_amplicon_give_no_finding():
+    with quietly():
+        found = tn.findings(load("colorectal"))
+    assert "APC" in repr(found) and "LOC" not in repr(found) and "hsa-mir" not in repr(found)

@@ -15,7 +15,7 @@ from tronco_nb._cohort.event_table import Event, EventTable
 from tronco_nb._cohort.kinds import copy_number_call, is_copy_number, is_mutation
 from tronco_nb._cohort.mutation_classes import NAMES
 from tronco_nb._evidence.lesions import shared_lesion
-from tronco_nb._evidence.original_genes import original_genes, original_kind
+from tronco_nb._evidence.original_genes import arm_of, original_genes, original_kind
 from tronco_nb._utils.errors import joined
 from tronco_nb._utils.notes import Note, NoteKind
 
@@ -139,9 +139,15 @@ def _likely_drivers(
             is_too_common = pdtrc(counts[event] - 1, by_chance) < SURPRISING
             if is_too_common or _shows_selection(table, columns, counts[event]):
                 recurrent.add(event)
-        elif not is_copy_number(kind) or table.frequencies[columns[0]] >= COMMON_CHANGE:
+        elif not is_copy_number(kind) or _is_common_and_placed(table, columns[0]):
             recurrent.add(event)
     return [event for event in groups if event in listed or event in recurrent], recurrent
+
+
+def _is_common_and_placed(table: EventTable, column: int) -> bool:
+    """Return whether a change of copy number is common, and can be told from its neighbours'."""
+    is_placed = all(map(arm_of, original_genes(table, column).values()))
+    return is_placed and bool(table.frequencies[column] >= COMMON_CHANGE)
 
 
 def _shows_selection(table: EventTable, columns: Sequence[int], patients: int) -> bool:

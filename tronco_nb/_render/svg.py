@@ -100,13 +100,13 @@ def _element(shape: Shape) -> str:
         # Many rectangles share few numbers, so each is written out once.
         n = {value: _n(value) for value in {value for rect in shape.rects for value in rect}}
         path = "".join(f"M{n[x]} {n[y]}h{n[w]}v{n[h]}h-{n[w]}z" for x, y, w, h in shape.rects)
-        return f'<path d="{path}" fill="{shape.fill}"/>'
+        return f'<path d="{path}" {_fill(shape.fill)}/>'
     if isinstance(shape, Box):
         x, y, width, height = map(_n, shape.rect)
         stroke = f' stroke="{shape.stroke}"' if shape.stroke else ""
         return (
             f'<rect x="{x}" y="{y}" width="{width}" height="{height}" rx="{_n(shape.radius)}" '
-            f'fill="{shape.fill}"{stroke}/>'
+            f"{_fill(shape.fill)}{stroke}/>"
         )
     if isinstance(shape, Polygon):
         outline = (
