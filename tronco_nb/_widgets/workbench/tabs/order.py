@@ -80,8 +80,10 @@ class OrderTab(PicturedTab):
         return {"kind": "timeline"} if self._kind == "timeline" else {}
 
     def subtitle(self) -> str:
-        is_shown = self._is_of_trees and self.result is not None
-        return wording.summary(self.result._orders) if is_shown else ""
+        return trees.size_of(self.asked) if self._is_of_trees else ""
+
+    def summary(self, result: Timing) -> str:
+        return wording.summary(result._orders)
 
     def controls(self, scope: Scope) -> list[ui.Child]:
         return [self._kind and ui.inline("Show", ui.select("kind", self._kind, KINDS))]

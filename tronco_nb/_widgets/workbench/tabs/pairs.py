@@ -38,6 +38,9 @@ class PairsTab(PicturedTab):
     def controls(self, scope: Scope) -> list[ui.Child]:
         return [self.adjustments(scope)]
 
+    def summary(self, result: Interactions) -> str:
+        return result._tested.summary()
+
     def _unlisted(self) -> list[Hypothesis]:
         """Return the exclusive pairs that are not yet among the model's hypotheses."""
         listed = self.desk.history.record.hypotheses

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from tronco_nb._render.numbers import counted
+from tronco_nb._render.page import PageStyle
 from tronco_nb._render.svg import data_address, to_svg
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.workbench.kept import Kept
@@ -44,6 +45,10 @@ class PicturedTab(QuestionTab):
         """Return the sentence that answers the tab's question."""
         return str(result._headline())
 
+    def summary(self, result: Any) -> str:
+        """Return how many patients and events the answer rests on."""
+        return str(result._summary())
+
     def below(self, result: Any) -> ui.Child:
         """Return what goes between the picture and the notes."""
         return None
@@ -53,9 +58,10 @@ class PicturedTab(QuestionTab):
         notes = [ui.element("p", in_words(note)) for note in result.notes]
         return [
             ui.element("p", in_words(self.headline(result)), css="verdict", role="status"),
+            ui.element("p", self.summary(result), css="muted basis"),
             picture,
             self.below(result),
-            notes and ui.fold("What limits this", counted(len(notes), "note"), notes),
+            notes and ui.fold("What was done", counted(len(notes), "note"), notes),
             caption,
         ]
 
@@ -66,7 +72,8 @@ class PicturedTab(QuestionTab):
             return kept
         picture = self.figure()
         assert picture is not None
-        scene, caption = picture._scene, in_words(picture.caption)
+        # The tab has the heading as text.
+        scene, caption = picture._styled(PageStyle(None, title=False)), in_words(picture.caption)
         svg = to_svg(scene, caption, follow_theme=True)
         least = f"min-width:{scene.width * LEAST_SCALE:.0f}px"
         image = ui.element("img", src=data_address(svg), alt=caption, style=least)

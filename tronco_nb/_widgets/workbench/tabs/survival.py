@@ -7,8 +7,10 @@ from typing import Any, ClassVar, NamedTuple
 import pandas as pd
 
 from tronco_nb._cohort.cohort import Cohort, table_of
+from tronco_nb._questions.survival import wording
 from tronco_nb._questions.survival.analysis import survival
 from tronco_nb._questions.survival.columns import Columns, survival_columns
+from tronco_nb._questions.survival.result import Survival
 from tronco_nb._utils.errors import TroncoError
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.workbench.groups import comparable
@@ -153,6 +155,9 @@ class SurvivalTab(PicturedTab):
 
     def _on_by(self, _: None, name: str) -> None:
         self.choose(by=name)
+
+    def summary(self, result: Survival) -> str:
+        return wording.summary(result._estimates)
 
     def files(self) -> dict[str, tuple[str, Callable[[], bytes]]]:
         result, files = self.result, super().files()

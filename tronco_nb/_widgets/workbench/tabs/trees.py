@@ -61,6 +61,15 @@ def about_tumours(scope: Scope, variable: str, function: Callable[..., Any]) -> 
     return Question(variable, function, cohort, {}, source, scope.reading)
 
 
+def size_of(asked: Question | None) -> str:
+    """Return the size of the cohort that was asked about, which is more than the selection."""
+    if asked is None:
+        return ""
+    samples, events = asked.cohort.shape
+    noun = "cell" if table_of(asked.cohort).of_cells else "sample"
+    return f"{counted(samples, noun)} · {counted(events, 'event')}"
+
+
 def _sentence(tree: ClonalTree) -> str:
     trunk, clones = tree.clones["mutations"].iloc[0], len(tree.clones) - 1
     held = joined(trunk) if len(trunk) <= MAX_NAMED else counted(len(trunk), "mutation")
@@ -106,7 +115,7 @@ class TreesTab(PicturedTab):
         return self.result[self._patient] if self._patient else shown
 
     def subtitle(self) -> str:
-        return "" if self.result is None else str(self.result._summary())
+        return size_of(self.asked)
 
     def controls(self, scope: Scope) -> list[ui.Child]:
         if not isinstance(self.result, ClonalTrees):
@@ -131,7 +140,7 @@ class TreesTab(PicturedTab):
 
     def below(self, result: ClonalTree | ClonalTrees) -> ui.Child:
         words = (
-            "A tree takes the samples to be regions or cells of one tumour. It follows your sample "
+            "Each tree is made from the regions or cells of one tumour. It follows your sample "
             "filters and leaves out the genes that you untick, but it uses rare mutations too."
         )
         return ui.element("div", ui.muted(words), css="footnotes")
