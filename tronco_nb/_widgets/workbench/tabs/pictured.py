@@ -17,6 +17,8 @@ from tronco_nb._widgets.workbench.wording import in_words
 
 LEAST_SCALE = 0.75
 """A picture shrinks this far to fit, and scrolls past that."""
+NARROW = 500
+"""Pixels. The style sheet shows a layout of this width where the usual one has no room."""
 
 
 def among(chosen: Any, offered: Collection[str]) -> list[str]:
@@ -72,13 +74,16 @@ class PicturedTab(QuestionTab):
             return kept
         picture = self.figure()
         assert picture is not None
-        # The tab has the heading as text.
-        scene, caption = picture._styled(PageStyle(None, title=False)), in_words(picture.caption)
-        svg = to_svg(scene, caption, follow_theme=True)
-        least = f"min-width:{scene.width * LEAST_SCALE:.0f}px"
-        image = ui.element("img", src=data_address(svg), alt=caption, style=least)
+        caption = in_words(picture.caption)
+
+        def image(css: str, width: int | None) -> ui.Element:
+            scene = picture._styled(PageStyle(width, title=False))  # the tab has it as text
+            address = data_address(to_svg(scene, caption, follow_theme=True))
+            least = f"min-width:{scene.width * LEAST_SCALE:.0f}px"
+            return ui.element("img", css=css, src=address, alt=caption, style=least)
+
         drawn = [
-            ui.element("div", image, css="figure"),
+            ui.element("div", image("roomy", None), image("narrow", NARROW), css="figure"),
             ui.fold("Caption", "how to read the figure", ui.element("p", caption)),
         ]
         self._pictures.put(subject, drawn)
