@@ -13,7 +13,7 @@ def test_every_tab_answers(lab):
     paths = [real_file(name) for name in FILES]
     page = lab.run("tabs.ipynb", ["import tronco_nb as tn\ntn.Workbench(replicates=0)"])
     app = page.locator(".tn-app")
-    code, figure = app.locator(".tn-code pre"), app.locator(".tn-figure img:visible")
+    code, figure = app.locator(".tn-code pre"), app.locator(".tn-plate img:visible")
 
     regions = {"name": "regions.csv", "mimeType": "text/csv", "buffer": REGIONS}
     app.get_by_label("Open files").set_input_files(regions)

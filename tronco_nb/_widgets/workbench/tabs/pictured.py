@@ -83,7 +83,7 @@ class PicturedTab(QuestionTab):
             return ui.element("img", css=css, src=address, alt=caption, style=least)
 
         drawn = [
-            ui.element("div", image("roomy", None), image("narrow", NARROW), css="figure"),
+            ui.element("div", image("roomy", None), image("narrow", NARROW), css="plate"),
             ui.fold("Caption", "how to read the figure", ui.element("p", caption)),
         ]
         self._pictures.put(subject, drawn)
