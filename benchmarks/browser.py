@@ -46,6 +46,7 @@ TURN = """[...document.querySelectorAll('.tn-tab-row button')]
     .find(button => button.textContent == '%s').click()"""
 SHOWN = {
     "Overview": "document.querySelector('.tn-map img')?.offsetWidth",
+    "Pairs": "[...document.querySelectorAll('.tn-plate img')].some(image => image.offsetWidth)",
     "Model": """document.querySelector('.custom-widget')?.offsetWidth
         && document.querySelector('.custom-widget')._cyreg?.cy?.edges().length""",
 }
@@ -107,6 +108,8 @@ def tab_times(lab: Lab) -> Iterator[tuple[str, float, float]]:
     page.evaluate(TIMER % (RUN % 2, SHOWN["Overview"]))
     first = page.evaluate(TIMER % (TURN % "Model", SHOWN["Model"]))
     yield "Workbench on the colorectal files: to the Model tab, the first time", first, 1.0
+    first = page.evaluate(TIMER % (TURN % "Pairs", SHOWN["Pairs"]))
+    yield "Workbench on the colorectal files: to the Pairs tab, the first time", first, 1.0
     turns = ["Overview", "Model"] * 3
     times = [page.evaluate(TIMER % (TURN % name, SHOWN[name])) for name in turns]
     yield "Workbench on the colorectal files: back to a tab", statistics.median(times), 1.0

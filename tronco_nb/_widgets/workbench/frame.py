@@ -48,6 +48,7 @@ class Frame:
         editors.show_composer(visible=self.side == "Hypotheses")
         _show([editors.preview], visible=self.side == "Hypotheses")
         _show([editors.oncoprint], visible=tab.has_oncoprint)
+        _show([editors.notices], visible=tab.has_notices)
         # The selector's notices go with the oncoprint. Moving them would make the page draw anew.
         (self._right.add_class if tab.has_oncoprint else self._right.remove_class)(
             "tn-notices-last"

@@ -27,6 +27,8 @@ class Tab(Controller):
 
     name: ClassVar[str]
     has_oncoprint: ClassVar[bool] = False
+    has_notices: ClassVar[bool] = True
+    """Whether the selector's advice on the selection bears on the tab."""
     widget: Any
 
     def __init__(self, desk: Desk) -> None:

@@ -83,6 +83,7 @@ def _sentence(tree: ClonalTree) -> str:
 
 class TreesTab(PicturedTab):
     name = "Trees"
+    has_notices = False
     defaults: ClassVar[dict[str, Any]] = {"patient": ""}
 
     @classmethod
