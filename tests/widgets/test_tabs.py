@@ -192,5 +192,6 @@ def test_several_patients_get_a_tree_each_and_an_order(opened):
     assert user.widget._tab.figure().to_svg() != gallery
     user.click("Order")
     check_tab(user, cohort, tn.timing(trees))
+    assert "could be chance" in user.text
     user.set("Show", "timeline")
     check_tab(user, cohort, tn.timing(trees))

@@ -92,7 +92,10 @@ class OrderTab(PicturedTab):
         self.choose(kind=kind)
 
     def headline(self, result: Timing) -> str:
-        return (steps_headline if self._kind == "steps" else wording.headline)(result._orders)
+        if self._kind != "steps":
+            return wording.headline(result._orders)
+        is_doubtful = not result.steps["decided"].head(1).all()
+        return steps_headline(result._orders) + " That could be chance." * is_doubtful
 
     def below(self, result: Timing) -> ui.Child:
         pairs = result.pairs
