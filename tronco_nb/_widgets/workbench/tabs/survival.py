@@ -49,7 +49,7 @@ def _offers(cohort: Cohort) -> Offers:
     times = [
         str(name)
         for name, column in table.samples.items()
-        if distinct[name] > 2
+        if column.nunique() > 2
         and pd.to_numeric(column.astype(object), errors="coerce").count() > column.count() / 2
     ]
     statuses = [str(name) for name, count in distinct.items() if 0 < count <= MAX_STATUSES]
