@@ -179,7 +179,7 @@ class ModelTab(Tab):
         if scope is None:
             return code.nothing("No cohort is open yet.")
         if self.result is None:
-            return code.nothing(self.work.notice[1] or "Nothing is selected.")
+            return code.nothing(in_words(self.work.notice[1]) or "Nothing is selected.")
         result = "model" if scope.record.compare_by is None else "comparison"
         lines = [
             *scope.lines,

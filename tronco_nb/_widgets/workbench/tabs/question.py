@@ -217,7 +217,9 @@ class QuestionTab(Tab):
     def code(self) -> str:
         if self.asked is None or self.result is None:
             problem = self._problem
-            return code.nothing(describe(problem) if problem else "There is no result yet.")
+            return code.nothing(
+                in_words(describe(problem)) if problem else "There is no result yet."
+            )
         return code.program(filter(None, [*self.lines(), self.saving_line]), self.asked.variable)
 
     def source_line(self) -> str:
