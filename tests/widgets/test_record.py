@@ -23,10 +23,10 @@ LEFT_ALONE = ("copy", "upload", "example", "download")
 """Actions that random use leaves alone, since they stay in the page or take long."""
 
 
-def use_at_random(user, rng):
+def use_at_random(user, rng, action=None):
     """Use one control, each sort of action being as likely. Return the action."""
     controls = [each for each in user.controls() if each[1]["on"] not in LEFT_ALONE]
-    action = rng.choice(sorted({node["on"] for _, node, _ in controls}))
+    action = action or rng.choice(sorted({node["on"] for _, node, _ in controls}))
     panel, node, label = rng.choice([each for each in controls if each[1]["on"] == action])
     assert label, node
     if node["tag"] == "select":
@@ -59,9 +59,12 @@ def test_after_any_use_the_code_a_saved_copy_and_undo_agree_with_the_screen(seed
     bench, rng = tn.Workbench(cohort, method="capri", replicates=2), random.Random(seed)
     user, values, undone = User(bench), set(), 0
     monkeypatch.setattr(model_work, "PAUSE_SECONDS", 0)
-    for _ in range(30):
+    for step in range(30):
+        # Most actions change no model, so every fifth ticks or unticks a gene.
+        if ticks_gene := step % 5 == 0:
+            user.click("Events")
         before, steps = on_screen(bench), len(bench._history.past)
-        action = use_at_random(user, rng)
+        action = use_at_random(user, rng, "include" if ticks_gene else None)
         after, model = on_screen(bench), bench.value
         assert "went wrong inside" not in user.text
         with collecting_warnings():
