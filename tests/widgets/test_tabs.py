@@ -180,6 +180,17 @@ def test_regions_open_on_their_tree(opened):
     assert "has PBRM1 and VHL" in user.text
 
 
+def test_cells_open_on_their_tree(opened):
+    rows = ["0,0,0"] * 20 + ["1,0,0"] * 20 + ["1,1,0"] * 20 + ["0,0,1"] * 10
+    text = "cell,TET2,NRAS,KIT\n" + "".join(f"cell{n},{row}\n" for n, row in enumerate(rows))
+    cohort = tn.read(io.StringIO(text))
+    user = opened(cohort)
+    assert user.widget._tab.name == "Trees"
+    user.click("Trees")
+    check_tab(user, cohort, tn.clonal_tree(cohort))
+    assert re.search(r"main branch starts with clone C\d, which has TET2", user.text)
+
+
 def test_several_patients_get_a_tree_each_and_an_order(opened):
     cohort = of_patients(3)
     user, trees = opened(cohort), tn.clonal_trees(cohort)

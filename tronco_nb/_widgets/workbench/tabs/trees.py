@@ -70,15 +70,26 @@ def size_of(asked: Question | None) -> str:
     return f"{counted(samples, noun)} · {counted(events, 'event')}"
 
 
+def _named(mutations: tuple[str, ...]) -> str:
+    return joined(mutations) if len(mutations) <= MAX_NAMED else counted(len(mutations), "mutation")
+
+
 def _sentence(tree: ClonalTree) -> str:
-    trunk, clones = tree.clones["mutations"].iloc[0], len(tree.clones) - 1
-    held = joined(trunk) if len(trunk) <= MAX_NAMED else counted(len(trunk), "mutation")
-    start = "No mutation is shared by the whole tumour"
+    trunk, later = tree.clones["mutations"].iloc[0], tree.clones.iloc[1:]
     if trunk:
-        start = f"The trunk, from which the whole tumour descends, has {held}"
-    if not clones:
-        return f"{start}. No later clone was found."
-    return f"{start}. The tree has {counted(clones, 'later clone')}."
+        start = f"The trunk, from which the whole tumour descends, has {_named(trunk)}."
+        if later.empty:
+            return f"{start} No later clone was found."
+        return f"{start} The tree has {counted(len(later), 'later clone')}."
+    # A tree of cells starts from normal ones, so its empty trunk says nothing of the tumour.
+    if later.empty:
+        return "No clone was found."
+    first = later[later["parent"] == tree.clones.index[0]]
+    largest = first["samples"].map(len).idxmax()
+    return (
+        f"The tree has {counted(len(later), 'clone')}. Its main branch starts with clone "
+        f"{largest}, which has {_named(first['mutations'][largest])}."
+    )
 
 
 class TreesTab(PicturedTab):
