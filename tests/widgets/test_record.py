@@ -63,6 +63,7 @@ def test_after_any_use_the_code_a_saved_copy_and_undo_agree_with_the_screen(seed
         # Most actions change no model, so every fifth ticks or unticks a gene.
         if ticks_gene := step % 5 == 0:
             user.click("Events")
+            user.set("Search genes", "")
         before, steps = on_screen(bench), len(bench._history.past)
         action = use_at_random(user, rng, "include" if ticks_gene else None)
         after, model = on_screen(bench), bench.value
