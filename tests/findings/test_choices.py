@@ -145,4 +145,6 @@ def test_paired_samples_leave_both_groups_with_each_patient_once():
 def test_unplaced_neighbours_of_an_amplicon_give_no_finding():
     with quietly():
         found = tn.findings(load("colorectal"))
-    assert "APC" in repr(found) and "LOC" not in repr(found) and "hsa-mir" not in repr(found)
+    pairs = found.interactions.table
+    amplified = {end for end in [*pairs["source"], *pairs["target"]] if "Amplification" in end}
+    assert amplified and {end.partition(":")[0] for end in amplified} <= known_drivers()

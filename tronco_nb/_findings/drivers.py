@@ -175,19 +175,25 @@ def _one_per_lesion(
     chosen: dict[Event, list[int]] = {}
     passengers = []
 
-    def rides_along(columns: list[int], other: list[int]) -> bool:
-        if is_mutation(original_kind(table, columns[0])):
+    def rides_along(event: Event, other: list[int]) -> bool:
+        columns = groups[event]
+        kind = original_kind(table, columns[0])
+        if is_mutation(kind):
             return False
         own, others = table.any_of([columns, other]).T
         both = own & others
-        return 2 * both.sum() > own.sum() and bool(shared_lesion(table, columns, other, both))
+        if 2 * both.sum() <= own.sum():
+            return False
+        # An unlisted gene may also lie on the other arm of a chromosome that was gained whole.
+        is_alike = is_copy_number(kind) and kind == original_kind(table, other[0])
+        return (event in unlisted and is_alike) or bool(shared_lesion(table, columns, other, both))
 
     for event, columns in groups.items():
         count = table.any_of([columns]).sum()
         if len(chosen) >= next((places for least, places in TIERS if count >= least), 1):
             break
         rivals = [*(listed if event in unlisted else []), *chosen.values()]
-        if any(rides_along(columns, other) for other in rivals):
+        if any(rides_along(event, other) for other in rivals):
             passengers.append(event[0])
         else:
             chosen[event] = columns
