@@ -166,3 +166,11 @@ def test_patients_with_many_missing_calls_keep_every_cell_and_mutation(patient):
         tree = tn.clonal_tree(cells, replicates=0)
     assert len(tree.cells) == len(cells) and len(tree.pairs) > 0
     assert tree.clones["mutations"].map(len).sum() == cells.shape[1]
+
+
+def test_clones_of_many_mutations_do_not_overflow():
+    cells = tumour(3, 40, 0, each=30, doublets=0.1, rates=(0, 0))
+    rates = {"false_positive_rate": 0, "false_negative_rate": 0}
+    with np.errstate(over="raise", invalid="raise"):
+        tree = tn.clonal_tree(cells.cohort(), method="likelihood", replicates=10, **rates)
+    assert f1(pairs_of(tree), cells.pairs) > 0.95

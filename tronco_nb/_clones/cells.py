@@ -20,7 +20,7 @@ MAX_MUTATIONS = 500
 MAX_WORK = 50_000_000
 """Mutations² × cells: 100 mutations in 5,000 cells."""
 MAX_CELLS = 100_000
-_POOR_FIT = 0.1, 0.4
+_POOR_FIT = 0.1, 0.35
 """Estimated rates from here on say more of the model than of the sequencing."""
 
 

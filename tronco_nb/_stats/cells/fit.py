@@ -40,12 +40,8 @@ def fit_cells(
     mixture = _likeliest(calls, given, rng, tick)
     size = mixture.tree.root
     if not draws:
-        walk, reverse = Walk(mixture), np.zeros((size, size))
-        for node, parent in enumerate(mixture.tree.parents):
-            if parent < size:
-                reverse[node, parent] = np.exp(-np.logaddexp(0, -walk.swap_odds(node)))
         unknown = np.full((size, size), np.nan)
-        return CellFit(mixture, _heads(mixture.tree, reverse), unknown, unknown[0])
+        return CellFit(mixture, _heads(mixture, unknown), unknown, unknown[0])
 
     above, drawn = np.zeros((size, size)), []
     for done, each in enumerate(islice(draw_trees(mixture, given, rng, tick), _WARM_UP + draws)):
@@ -59,7 +55,7 @@ def fit_cells(
     tree = max(trees, key=lambda each: (above[each.ancestry] - 0.5).sum())
     rates = mixture.parameters.positive, mixture.parameters.negative
     mixture = fit_mixture(tree, calls, Parameters.guess(size, rates), given, tick)
-    heads = _heads(tree, above)
+    heads = _heads(mixture, above)
     return CellFit(mixture, heads, above, _direct(tree, heads, np.array(drawn)))
 
 
@@ -78,13 +74,19 @@ def _likeliest(
     return mixture
 
 
-def _heads(tree: MutationTree, above: Floats) -> Index:
-    """Return each node's clone. Only one child can join its parent, since children are apart."""
+def _heads(mixture: Mixture, above: Floats) -> Index:
+    """Return each node's clone. Only one child can join its parent, since children are apart.
+
+    Few draws, or none, can miss a reverse order that fits as well, so that is also tried directly.
+    """
+    tree, walk = mixture.tree, Walk(mixture)
     heads = np.arange(tree.root + 1)
     for parent in tree.order:
-        reverse = above[tree.children[parent], parent]
+        children = tree.children[parent]
+        odds = np.array([walk.swap_odds(child) for child in children])
+        reverse = np.fmax(above[children, parent], np.exp(-np.logaddexp(0, -odds)))
         if reverse.max(initial=0) >= UNORDERED:
-            heads[tree.children[parent][reverse.argmax()]] = heads[parent]
+            heads[children[reverse.argmax()]] = heads[parent]
     return heads
 
 

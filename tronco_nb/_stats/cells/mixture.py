@@ -37,16 +37,23 @@ class Parameters(NamedTuple):
 
 
 def _rates(estimates: Floats, given: GivenRates) -> tuple[float, float]:
+    highest = _HIGHEST * (1 - sum(filter(None, given)))  # the two must add up to less than 1
     positive, negative = (
-        max(_LEAST, min(float(estimate), _HIGHEST) if rate is None else rate)
+        max(_LEAST, min(float(estimate), highest) if rate is None else rate)
         for estimate, rate in zip(estimates, given, strict=True)
     )
     return positive, negative
 
 
 def ratios(scores: Floats) -> Floats:
-    """Return the exponentials, kept so that a product of two is still a number."""
-    return np.exp(np.minimum(np.maximum(scores, -_EXPONENT), _EXPONENT))
+    """Return the exponentials, capped so that they never overflow."""
+    return np.exp(np.minimum(scores, _EXPONENT))
+
+
+def logs(values: Floats) -> Floats:
+    """Return the logarithms of likelihoods, of which the smallest have become 0."""
+    with np.errstate(divide="ignore"):
+        return np.log(values)
 
 
 class Mixture:
@@ -58,13 +65,13 @@ class Mixture:
         scores = tree.path_sums(self.gains)
         self.unit = scores.max(axis=0)
         # A last column, for a cell with no calls, gives the chance of two different branches.
-        fits = ratios(np.column_stack([scores - self.unit, np.zeros(len(scores))]))
-        singles = parameters.shares[:, None] * fits
-        inside, pairs = tree.over_subtrees(np.add, singles), np.zeros(fits.shape[1])
+        scores = np.column_stack([scores - self.unit, np.zeros(len(scores))])
+        singles = parameters.shares[:, None] * np.exp(scores)
+        inside, pairs = tree.over_subtrees(np.add, singles), np.zeros(scores.shape[1])
         for fork, children in enumerate(tree.children):
-            earlier = inside[children[0]] if children else 0
+            earlier = inside[children[0] if children else fork]
             for child in children[1:]:
-                pairs += 2 * earlier * inside[child] / fits[fork]
+                pairs += 2 * ratios(logs(earlier) + logs(inside[child]) - scores[fork])
                 earlier = earlier + inside[child]
         self.apart = float(pairs[-1])
         self.singles = singles[:, :-1]

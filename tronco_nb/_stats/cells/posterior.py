@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tronco_nb._stats.cells.mixture import GivenRates, Mixture, choose, ratios
+from tronco_nb._stats.cells.mixture import GivenRates, Mixture, choose, logs, ratios
 from tronco_nb._stats.cells.mutation_tree import ABOVE, LEAF, MutationTree
 from tronco_nb._utils.arrays import Floats
 from tronco_nb._utils.context import Tick, no_tick
@@ -24,7 +24,8 @@ class Walk:
 
     def _go_to(self, tree: MutationTree) -> None:
         self.tree = tree
-        self.fits = ratios(tree.path_sums(self.mixture.gains) - self.mixture.unit)
+        self.scores = tree.path_sums(self.mixture.gains) - self.mixture.unit
+        self.fits = ratios(self.scores)
         self.inside = tree.over_subtrees(np.add, self.shares[:, None] * self.fits)
 
     def _log_likelihoods(self, totals: Floats) -> Floats:
@@ -40,7 +41,7 @@ class Walk:
         """Return the log odds of a mutation changing places with its parent. The shares stay."""
         parent, inside = self.tree.parents[node], self.inside
         change = (inside[parent] - inside[node]) * (self.factors[node] / self.factors[parent] - 1)
-        ratio = 1 + change / (inside[-1] + self.mixture.doubles)
+        ratio = 1 + change / (inside[-1] + self.mixture.doubles + _TINY)
         return float(self._log_likelihoods(ratio))
 
     def swap(self, node: int, rng: np.random.Generator) -> None:
@@ -53,9 +54,8 @@ class Walk:
         """Draw the parent of a subtree."""
         tree = self.tree
         places = np.flatnonzero(~tree.carries[:, node])
-        totals = self.fits[places]
-        totals *= self.inside[node] / self.fits[tree.parents[node]]
-        totals += self._outside(node)
+        branch = logs(self.inside[node]) - self.scores[tree.parents[node]]
+        totals = ratios(self.scores[places] + branch) + self._outside(node)
         place = int(places[choose(self._log_likelihoods(totals), rng)])
         if place != tree.parents[node]:
             self._go_to(tree.regrafted(node, place))

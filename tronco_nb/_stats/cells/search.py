@@ -12,10 +12,10 @@ from tronco_nb._utils.context import Tick, no_tick
 _REGRAFT, _SWAP = 3, 4
 _BLOCK = 200_000
 """Nodes × mutations × cells that are scored at once."""
-_MOST_STARTS, _BUDGET = 12, 60_000_000
+_MOST_STARTS, _BUDGET = 20, 60_000_000
 """No more starts are made than these, nor than fit the budget of mutations² × cells for each."""
-_FEW = 8
-"""With so few mutations, guesses from the calls are all alike, and random trees are cheap."""
+_FEW, _MANY = 8, 60
+"""With few mutations every start is made. With many, a climb from a random tree takes too long."""
 _SMALLEST_GAIN = 1e-3
 
 
@@ -32,16 +32,16 @@ def likeliest_tree(
     starts = max(2, min(_MOST_STARTS, _BUDGET // (size * gains.size)))
     best, highest, reached = MutationTree([size] * size), -np.inf, 0
     for start in range(starts):
-        if size <= _FEW and start:
+        if start >= 2 and size <= _MANY:  # guesses from the calls can all share one mistake
             first = _at_random(size, rng)
         else:
-            weights = rng.exponential(size=len(calls.counts)) if start else 1
+            weights = rng.gamma(0.3, size=len(calls.counts)) if start else 1
             first = _by_correlation(calls, weights * calls.counts)
         tree, score = climb(first, gains, calls.counts, tick, highest)
         if score > highest + _SMALLEST_GAIN:
             best, highest, reached = tree, score, 0
         reached += score > highest - _SMALLEST_GAIN
-        if size > _FEW and reached >= 2 + size // 15:
+        if size > _FEW and reached >= max(2, size // 5):
             break
     return best
 
@@ -108,9 +108,9 @@ def move_gains(
     The moves are those of `single` mutations, or else regrafts and swaps. A move shifts the scores
     of a subtree, so a cell's best node afterwards follows from its best inside and outside of it.
     """
-    scores = tree.path_sums(gains)
+    sums = tree.path_sums(gains)
     # With each cell's best at zero, single precision is enough.
-    scores, own, weights = (a.astype(np.float32) for a in (scores - scores.max(0), gains, counts))
+    scores, own, weights = (a.astype(np.float32) for a in (sums - sums.max(axis=0), gains, counts))
     size, parents = tree.root, np.array(tree.parents)
     rises = np.full((size, 5, size + 1), -np.inf)
     step = min(size, max(1, _BLOCK // scores.size))
