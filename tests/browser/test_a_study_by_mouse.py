@@ -71,7 +71,7 @@ def test_mss_against_msi_high(lab, tmp_path):
     assert not shares - Counter(re.findall(r"\d+%", " ".join(drawn)))
     assert not [text for text in drawn if text.startswith("n = ")]
     assert {name.partition(":")[0] for name in names} <= set(drawn)
-    assert "samples: MSI_status MSS or MSI-H" in " ".join(drawn)
+    assert "samples: MSI_status MSS or MSI-H" in figure.read_text(encoding="utf-8")  # its caption
     report = fetch(app, "Report (HTML)", tmp_path).read_text(encoding="utf-8")
     assert all(path.name in report for path in paths)
     saved = fetch(app, "Analysis, to open again", tmp_path)
