@@ -189,7 +189,7 @@ def test_a_narrow_workbench_by_keyboard(lab, theme):
                 > (e.closest('.tn-side') ?? app).getBoundingClientRect().right + 1)
             .map(e => e.outerHTML)"""
         assert app.evaluate(outside) == []
-    expect(app.locator("img:not([alt=Legend]), u, s, mjx-container")).to_have_count(0)
+    expect(app.locator("img:not([src^='data:']), u, s, mjx-container")).to_have_count(0)
     assert (imread(io.BytesIO(app.screenshot()))[..., :3].mean() > 0.5) == (theme == "Light")
 
 
