@@ -182,8 +182,8 @@ def differences(
     Examples
     --------
     >>> drivers = tn.datasets.lung().select(min_frequency=0.09)
-    >>> has_tp53 = drivers.to_frame().filter(like="TP53").any(axis=1).rename("TP53")
-    >>> list(tn.differences(drivers.drop(genes="TP53"), has_tp53).groups)
+    >>> has_kras = drivers.to_frame().filter(like="KRAS").any(axis=1).rename("KRAS")
+    >>> list(tn.differences(drivers.drop(genes="KRAS"), has_kras).groups)
     ['False', 'True']
     """
     table = table_of(cohort)
