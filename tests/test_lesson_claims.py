@@ -47,7 +47,9 @@ def test_lesson_2_finds_the_truth_and_then_too_little_data():
 
 
 def test_lesson_3_tells_its_subtypes_apart():
-    assert re.findall(r"\w → \w", stored(3, "bench")) == ["A → B", "B → C", "B → D"]
+    notebook, names = nbformat.read(FOLDER / "03_widgets.ipynb", as_version=4), {"tn": tn}
+    exec(next(cell.source for cell in notebook.cells if "stories = " in cell.source), names)
+    assert sorted(by_edge(tn.capri(names["mixed"]).edges).index) == ["A → B", "B → C", "B → D"]
     verdicts = re.findall(r"(?m)^ +(\w) +(\w) .* (\w+)$", stored(3, "comparison"))
     assert verdicts == [("A", "B", "shared"), ("B", "C", "different"), ("B", "D", "different")]
 
