@@ -9,9 +9,8 @@ from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.findings.findings_view import notes_of, sentences_of
 from tronco_nb._widgets.findings.live_map import LiveMap
 from tronco_nb._widgets.workbench import provenance
-from tronco_nb._widgets.workbench.editors import selection_of
 from tronco_nb._widgets.workbench.record import Scope
-from tronco_nb._widgets.workbench.tabs.question import Question, QuestionTab
+from tronco_nb._widgets.workbench.tabs.question import Question, QuestionTab, about_all_genes
 from tronco_nb._widgets.workbench.tabs.tab import Desk
 from tronco_nb._widgets.workbench.wording import worded
 
@@ -30,12 +29,7 @@ class OverviewTab(QuestionTab):
         self.widget.children = (self.panel, self._map, self._notes)
 
     def question(self, scope: Scope) -> Question:
-        cohort, source = scope.cohort, scope.source
-        narrowed, options = selection_of(scope.record, only=_FOLLOWED).narrow(cohort, source)
-        if any(option is not None for option in options.values()):
-            cohort = narrowed
-            source = code.call(f"{source}.select", **options).replace("\n", "\n    ")
-        return Question("findings", findings, cohort, {}, source, scope.reading)
+        return about_all_genes(scope, "findings", findings, followed=_FOLLOWED)
 
     def body(self, result: Findings) -> list[ui.Child]:
         return [worded(sentences_of(result))]

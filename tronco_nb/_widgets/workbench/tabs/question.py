@@ -40,6 +40,7 @@ from tronco_nb._widgets.base.app import describe
 from tronco_nb._widgets.base.frontend import box
 from tronco_nb._widgets.base.jobs import PATIENCE_SECONDS, Jobs
 from tronco_nb._widgets.workbench import provenance
+from tronco_nb._widgets.workbench.editors import selection_of
 from tronco_nb._widgets.workbench.kept import Kept
 from tronco_nb._widgets.workbench.record import Scope
 from tronco_nb._widgets.workbench.tabs.tab import Desk, Tab
@@ -95,6 +96,18 @@ def csv_of(table: pd.DataFrame) -> bytes:
         table = table.reset_index()
     rows = [[*map(written, row)] for row in table.itertuples(index=False)]
     return delimited([[*table.columns], *rows], ".csv")
+
+
+def about_all_genes(
+    scope: Scope, variable: str, function: Callable[..., Any], *, followed: tuple[str, ...]
+) -> Question:
+    """Return a question about the whole cohort, narrowed only by the `followed` choices."""
+    cohort, source = scope.cohort, scope.source
+    narrowed, options = selection_of(scope.record, only=followed).narrow(cohort, source)
+    if any(option is not None for option in options.values()):
+        cohort = narrowed
+        source = code.call(f"{source}.select", **options).replace("\n", "\n    ")
+    return Question(variable, function, cohort, {}, source, scope.reading)
 
 
 class QuestionTab(Tab):

@@ -18,10 +18,9 @@ from tronco_nb._utils.errors import joined
 from tronco_nb._widgets.base import code
 from tronco_nb._widgets.base import elements as ui
 from tronco_nb._widgets.workbench import provenance
-from tronco_nb._widgets.workbench.editors import selection_of
 from tronco_nb._widgets.workbench.record import Scope
 from tronco_nb._widgets.workbench.tabs.pictured import PicturedTab, choice, one_among
-from tronco_nb._widgets.workbench.tabs.question import Missing, Question, csv_of
+from tronco_nb._widgets.workbench.tabs.question import Missing, Question, about_all_genes, csv_of
 
 FOLLOWED = ("annotations", "ranges", "kinds", "drop")
 """Of the selector's choices. A least frequency would cut off the tips of a tree."""
@@ -53,12 +52,7 @@ def is_one_tumour(cohort: Cohort) -> bool:
 
 def about_tumours(scope: Scope, variable: str, function: Callable[..., Any]) -> Question:
     """Return a question about every mutation of the samples that pass the filters."""
-    cohort, source = scope.cohort, scope.source
-    narrowed, options = selection_of(scope.record, only=FOLLOWED).narrow(cohort, source)
-    if any(option is not None for option in options.values()):
-        cohort = narrowed
-        source = code.call(f"{source}.select", **options).replace("\n", "\n    ")
-    return Question(variable, function, cohort, {}, source, scope.reading)
+    return about_all_genes(scope, variable, function, followed=FOLLOWED)
 
 
 def size_of(asked: Question | None) -> str:
