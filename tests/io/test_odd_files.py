@@ -78,7 +78,7 @@ def test_a_strict_workbook():
     [
         (b'\n<!DOCTYPE html>\n<html lang="en"><body>Sign in, please</body></html>', "web page"),
         ("<HTML><H1>403 Forbidden</H1></HTML>".encode("utf-16"), "web page"),
-        (gzip.compress(b"<html>\n<head><title>404 Not Found</title></head>"), "web page"),
+        (gzip.compress(b"<html>\n<head><title>404 Not Found</title></head>", mtime=0), "web page"),
         (b'<?xml version="1.0"?>\n<Error><Code>AccessDenied</Code></Error>', "is XML"),
         (b'{"message": "Your token is invalid or expired"}', "server's message"),
         (b"404: Not Found", "server's message"),
