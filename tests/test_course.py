@@ -1,9 +1,13 @@
 """The command that hands out the course, its order and data, and the first lesson's widget."""
 
+import base64
 import re
+from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
+from xml.etree import ElementTree
 
+import nbformat
 import pytest
 
 import tronco_nb as tn
@@ -11,6 +15,7 @@ from tests.support import study_data
 from tests.support.builders import quietly, refused
 from tests.support.driver import User, run_code
 from tronco_nb import cli
+from tronco_nb._render.picture import NARROW_SCREEN
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
 NOTEBOOKS = sorted(path.name for path in FOLDER.glob("*.ipynb"))
@@ -121,3 +126,27 @@ def test_the_sandbox():
     with refused("events A to E, not 'F'"):
         sandbox.probabilities = {"F": 0.5}
     sandbox.close()
+
+
+def stored_pictures(name):
+    """Return the root element of each picture that a lesson has stored."""
+    outputs = [
+        output.get("data", {}).get("text/html", "")
+        for cell in nbformat.read(FOLDER / name, as_version=4).cells
+        for output in cell.get("outputs", [])
+    ]
+    found = re.findall(r"image/svg\+xml;base64,([^\"]+)", "".join(outputs))
+    return [ElementTree.fromstring(base64.b64decode(each)) for each in found]
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS[1:])
+def test_stored_pictures_fit_a_narrow_window(name):
+    widths = [float(root.attrib["viewBox"].split()[2]) for root in stored_pictures(name)]
+    assert max(widths) <= NARROW_SCREEN + 20
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS[1:])
+def test_no_note_stands_under_three_pictures(name):
+    last_lines = [root.findall(".//{*}text")[-1].text for root in stored_pictures(name)]
+    notes = Counter(line.split(".")[0] for line in last_lines if line.endswith("."))
+    assert [note for note, count in notes.items() if count > 2] == []

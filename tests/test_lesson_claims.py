@@ -158,6 +158,19 @@ def test_lesson_13_is_not_fooled_by_the_lost_allele():
     assert dict(verdicts) == {"TP53": "shorter", "KRAS": "shorter", "CDKN2A": "confounded"}
 
 
+def test_lesson_14_reads_its_trees_as_they_are_drawn():
+    def clones(last_line):
+        found = re.findall(r"(?m)^( *)(?:Trunk|C\d).*: (.*) in ", stored(14, last_line))
+        return {re.sub(r":[^,]*", "", names): len(gap) // 2 for gap, names in found}
+
+    depths = clones("tree")
+    assert sorted(depths, key=depths.get)[:4] == ["TET2", "SF3B1", "NRAS", "NPM1"]
+    assert depths["TP53"] == depths["PHF6"] == depths["NPM1"] + 1
+    assert any("," in names for names in clones("tn.clonal_tree(few)"))
+    steps = tn.timing(load("aml_trees")).steps
+    assert set(steps["source"].head(4).str.split(":").str[0]) == {"DNMT3A", "NPM1"}
+
+
 def test_lesson_10_is_near_the_published_networks():
     sizes = tn.datasets.published("causal_networks").set_index("data")
     networks = {name: tn.discrimination.learn(getattr(tn.datasets, name)()) for name in sizes.index}

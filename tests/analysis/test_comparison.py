@@ -52,7 +52,7 @@ def test_different_bootstraps_are_named():
         comparison = tn.compare(
             a=tn.bootstrap(model, 2), b=tn.bootstrap(model, 3, kind="statistical")
         )
-    assert "2 nonparametric replicates for a, 3 statistical" in prose_of(comparison.plot())
+    assert "2 bootstrap replicates for a, 3 statistical" in prose_of(comparison.plot())
     assert comparison.summary["bootstrap"].tolist() == ["nonparametric", "statistical"]
 
 

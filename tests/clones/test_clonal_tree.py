@@ -73,7 +73,7 @@ def test_confidence_is_the_chance_that_the_clone_can_be_told_apart():
     assert by_samples == pytest.approx(1 - (2 / 3) ** 3 - (1 / 3) ** 3, abs=0.04)
     by_mutations = tn.clonal_tree(cohort, replicates=1500, resample="mutations")
     assert by_mutations.edges["confidence"].item() == pytest.approx(1 - (1 / 3) ** 3, abs=0.02)
-    assert "Not bootstrapped" in prose_of(tn.clonal_tree(cohort, replicates=0).plot())
+    assert "No bootstrap was run" in prose_of(tn.clonal_tree(cohort, replicates=0).plot())
 
 
 def test_noisy_cells():

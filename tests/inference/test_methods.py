@@ -45,7 +45,7 @@ def test_a_model_draws_bootstraps_explains_and_saves(name, tmp_path):
     assert len(model.edges)
     assert METHODS[name].arrows.signed or nx.is_directed_acyclic_graph(model.to_networkx())
     assert np.isfinite(model.edges["weight"]).all() and model.score < model.log_likelihood < 0
-    assert ("nothing of time" in prose_of(model.plot())) == (name in ("hill_climb", "pc", "iamb"))
+    assert ("either way" in prose_of(model.plot())) == (name in ("hill_climb", "pc", "iamb"))
     for pair in permutations(frame, 2):
         assert ("is in the model" in model.explain(*pair)) == (pair in edges_of(model))
     if name != "capri":

@@ -176,7 +176,7 @@ def test_a_mutual_effect_is_one_line_with_two_bars():
     assert len(graph.edges) == 2
     assert (lines[frozenset("CD")].head, lines[frozenset("CD")].tail) == ("bar", "bar")
     assert lines[frozenset("AB")].head == "open"
-    assert "no proof of order" in prose_of(model.plot())
+    assert "need not be the later one" in prose_of(model.plot())
     assert "Observation" in texts_of(model.plot())
     assert "Observation" not in texts_of(model.plot(effects=False))
     assert "inhibits" in texts_of(model.plot(effects=False, evidence=False))

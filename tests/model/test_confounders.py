@@ -60,7 +60,7 @@ def test_a_chain_cut_short_says_that_its_rest_passes_for_load():
     rng = np.random.default_rng(0)
     calls = np.cumprod(rng.random((500, 8)) < 0.75, axis=1) ^ (rng.random((500, 8)) < 0.02)
     chain = tn.Cohort.from_frame(pd.DataFrame(calls, columns=list("ABCDEFGH")))
-    assert "keep them in the model" in tn.capri(chain.select(genes=list("ABC"))).explain("A", "B")
+    assert "include them" in tn.capri(chain.select(genes=list("ABC"))).explain("A", "B")
     assert "confounded" not in set(tn.capri(chain).evidence["link"])
 
 

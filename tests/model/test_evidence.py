@@ -77,7 +77,7 @@ def test_mutation_load_explains_one_link_and_not_the_other():
     assert "could be due to mutation load" in model.explain("C", "D")
     sentence = (
         "A and B occur together more often than expected. The link between C and D could be due "
-        "to chance or mutation load. No order is decided."
+        "to chance or mutation load. The data does not decide which events come first."
     )
     assert sentence in prose_of(model.plot())
     assert sentence in repr(model)
@@ -184,8 +184,8 @@ def test_each_order_in_the_table_the_words_and_the_picture(order, counts):
     explained, summed_up = {
         "supported": ("decided:", "One order is decided: A comes before B."),
         "contradicted": ("decided, and the arrow points the wrong way", "B comes before A, so"),
-        "assumed": ("only assumed", "No order is decided."),
-        "unknown": ("unknown", "No order is decided."),
+        "assumed": ("only assumed", "does not decide which"),
+        "unknown": ("unknown", "does not decide which"),
     }[order]
     assert f"The order is {explained}" in model.explain("A", "B")
     assert summed_up in model.plot().caption
@@ -225,7 +225,7 @@ def test_a_weak_link_is_never_drawn_bolder_than_a_supported_one():
 def test_comparisons_exports_and_the_report_carry_it(tmp_path):
     model = tn.capri(loaded_cohort())
     both = tn.compare(first=model, second=tn.caprese(model.cohort))
-    assert "supports 1 of 2 in first and 1 of 2 in second." in prose_of(both.plot())
+    assert "supports 1 of the 2 links in first and 1 of the 2" in prose_of(both.plot())
     assert [edge.supported for edge in both.plot()._content.edges] == [True, False]
     for name in ("m.csv", "m.graphml", "m.dot"):
         tn.write_graph(model, tmp_path / name)

@@ -94,8 +94,8 @@ LIMITED = tn.Hypothesis("C or D", name="H", causes="A")
         (lambda: tn.capri(chain(), LIMITED), "BH", facts("B", "not", "causes", "H")),
         (lambda: tn.capri(chain(), [LIMITED, "A and D"]), ["H", "A and D"], "against another"),
         (lambda: tn.capri(chain(), LIMITED), ["C or D", "D"], facts("D", "part of", "H")),
-        (lambda: tn.capri(CYCLE, "A or B", resamples=0), "CB", facts("least", "cycle")),
-        (lambda: tn.bootstrap(tn.capri(chain()), 5), "BA", facts("missing", "0%")),
+        (lambda: tn.capri(CYCLE, "A or B", resamples=0), "CB", facts("weakest", "cycle")),
+        (lambda: tn.bootstrap(tn.capri(chain()), 5), "BA", facts("no edge", "0%", "replicates")),
     ],
 )
 def test_explanations(infer, pair, answer):

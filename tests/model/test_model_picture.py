@@ -1,3 +1,4 @@
+import re
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -32,9 +33,9 @@ def test_labels_follow_what_is_known():
     assert "n = 40" in texts_of(model.plot())
     p = p_value(oracle.p_overlap(chain().to_frame(), "A", "B"))
     assert f"p = {p}" in texts_of(model.plot(labels="p_overlap"))
-    assert "Not bootstrapped" in prose_of(model.plot())
+    assert "No bootstrap was run" in prose_of(model.plot())
     sure = tn.bootstrap(model, 20)
-    assert "from 20 nonparametric replicates" in prose_of(sure.plot())
+    assert "from 20 bootstrap replicates" in prose_of(sure.plot())
     assert "p = " not in prose_of(sure.plot())
     assert "not with the evidence" in prose_of(sure.plot(labels=["confidence", "p_raising"]))
     assert "On the edges" not in prose_of(sure.plot(labels=[]))
@@ -80,7 +81,7 @@ def test_events_that_took_no_part_are_not_drawn_as_unlinked():
     with quietly():
         picture = tn.capri(tn.Cohort.from_frame(chain().to_frame().assign(E=0))).plot()
     assert "E" not in texts_of(picture)
-    assert "Took no part, being constant or identical: 'E'." in prose_of(picture)
+    assert re.search(r"took no part[^.]*: 'E'\.", prose_of(picture))
 
 
 def test_hidden_edges_are_owned_up_to():

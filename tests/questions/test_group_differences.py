@@ -291,7 +291,7 @@ def test_a_comparison_of_models_leads_with_the_events(planted, tmp_path):
     tn.write_report(comparison, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
     for text in (repr(comparison), comparison.plot().caption, comparison._repr_html_(), page):
-        assert text.index(lead) < text.index("not shared")
+        assert text.index(lead) < text.index("unshared edge")
     assert lead in repr(tn.compare(list(models.values())))
     assert tn.compare(tn.caprese(planted), tn.chow_liu(planted)).events is None
 

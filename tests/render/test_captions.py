@@ -39,23 +39,23 @@ FIGURES = {
 
 @pytest.mark.filterwarnings("ignore::tronco_nb.TroncoWarning")
 @pytest.mark.parametrize("name", FIGURES)
-def test_a_figure_draws_one_line_of_notes(name):
+def test_a_figure_draws_at_most_one_line_of_notes(name):
     picture = FIGURES[name]()
 
     def lines(style):
         return sum(isinstance(shape, Text) for shape, _, _ in picture._styled(style).shapes())
 
-    assert lines(PageStyle()) - lines(PageStyle(notes=False)) == 1
+    assert lines(PageStyle()) - lines(PageStyle(notes=False)) <= 1
     assert len(picture.caption) > len(texts_of(picture)[-1])
 
 
-def test_the_line_is_the_first_caveat_and_counts_the_others():
+def test_the_line_is_the_first_caveat_and_points_to_the_others():
     assert Caption("", "", ["A key."], caveats=["One."]).line == "One."
     assert Caption("", "", caveats=["", "One.", "Two.", "Three."]).line == (
-        "One. The caption has 2 more caveats."
+        "One. See the caption for more."
     )
     long = Caption("Title", "size", caveats=["word " * 60, "Two."])
-    assert "2 caveats" in long.line
+    assert "caption" in long.line
     assert text_width(long.line, NOTE_SIZE) <= MIN_WIDTH
     assert all(caveat in str(long) for caveat in long.caveats)
     assert Caption("", "").line == ""
@@ -75,8 +75,8 @@ def test_hidden_edges_are_owned_up_to_in_the_picture_itself():
 def test_the_caption_is_folded_in_a_notebook_and_open_in_a_report(tmp_path):
     model = tn.capri(chain())
     caption = model.plot().caption
-    assert "Not bootstrapped" in caption
-    assert "Not bootstrapped" not in " ".join(texts_of(model.plot()))
+    assert "No bootstrap was run" in caption
+    assert "No bootstrap was run" not in " ".join(texts_of(model.plot()))
     assert f"</summary>{caption}</details>" in model._repr_html_()
     assert '" open' not in model._repr_html_()
     tn.write_report(model, tmp_path / "report.html")

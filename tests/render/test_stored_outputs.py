@@ -10,6 +10,7 @@ from PIL import Image, ImageFilter
 
 import tronco_nb as tn
 from tests.support.builders import SVG, chain
+from tronco_nb._render.figure import to_bytes
 from tronco_nb._render.picture import output_forms
 
 
@@ -35,9 +36,8 @@ def test_the_stored_png_looks_like_the_saved_one(name):
     picture = PICTURES[name]()
     stored = base64.b64decode(picture._repr_mimebundle_()["image/png"])
     assert len(stored) < 40_000
-    images = [
-        Image.open(io.BytesIO(png)).convert("RGB") for png in (stored, picture._drawn("png", 96))
-    ]
+    drawn = to_bytes(picture._screen_scene, "", "png", 96, 1.0)
+    images = [Image.open(io.BytesIO(png)).convert("RGB") for png in (stored, drawn)]
     ours, saved = (np.asarray(i.filter(ImageFilter.BoxBlur(3)), dtype=float) for i in images)
     height, width, _ = np.minimum(ours.shape, saved.shape)
     ours, saved = ours[:height, :width], saved[:height, :width]

@@ -52,8 +52,8 @@ def test_it_says_what_did_not_match(result):
         "WT1:Mutation is not in the timing",
     ]
     assert result.notes == [
-        "Not in the timing: 'WT1:Mutation'.",
-        "Matched under another symbol: SFRS2 as SRSF2.",
+        "The other patients' data has no 'WT1:Mutation'.",
+        "Some genes were matched under another symbol: SFRS2 as SRSF2.",
     ]
     with pytest.raises(tn.TroncoError, match="has 0 events of the model's"):
         tn.validate(result.model, tn.timing(chains("X Y")))
@@ -153,4 +153,4 @@ def test_a_label_matches_though_one_side_does_not_split_it_into_gene_and_kind():
 
 
 def test_the_headline_counts_the_reversals_that_may_be_chance(result):
-    assert "in 2 of 3 patients, but no reverse order is decided" in repr(result)
+    assert "in 2 of 3 patients, but that could be due to chance" in repr(result)

@@ -109,8 +109,9 @@ def fraction_tree(
     notes = _other_trees(sum_rule.movable_clones(*fitted, parents, context.tick)[walk[1:]])
     if settings["replicates"]:
         legend.append(
-            f"On the branches: the share of {counted(settings['replicates'], 'resample')} of "
-            f"the {settings['resample']} that put the clone directly below this parent."
+            "The percentage on a branch is the share of "
+            f"{counted(settings['replicates'], 'resample')} of the {settings['resample']} that "
+            "put the clone directly below this parent."
         )
     return Tree(table, settings, clones, orders, conflicts, notes, legend)
 

@@ -36,8 +36,9 @@ MAX_SIGNATURES = 500
 MAX_DRIVERS = 40
 """So few mutations are taken for drivers alone, with no passengers to settle a conflict."""
 _SIDE_TAKEN = caution(
-    "Some mutations conflict, and too few others back either side. The side with more "
-    "mutations, or else in more regions, was kept, but the other may be the true one."
+    "Some mutations conflict, so that no tree can hold them all, and the evidence for either "
+    "side is weak. The side with more mutations, or else in more regions, was kept, but the "
+    "other may be the true one."
 )
 
 
@@ -175,8 +176,9 @@ def _legend(settings: Mapping[str, Any]) -> list[str]:
     legend = []
     if settings["replicates"]:
         legend.append(
-            f"On the branches: the share of {counted(settings['replicates'], 'resample')} of "
-            f"the {settings['resample']} that put the clone directly below this parent."
+            "The percentage on a branch is the share of "
+            f"{counted(settings['replicates'], 'resample')} of the {settings['resample']} that "
+            "put the clone directly below this parent."
         )
     if rates := [f"{n.replace('_', ' ')} {settings[n]:g}" for n in RATES if n in settings]:
         legend.append(

@@ -208,7 +208,7 @@ class ClonalTree(Result, saved_as="ClonalTree"):
     def _caption(self, title: str | None) -> Caption:
         tree, caveats, legend = self._tree, self.notes, list(self._tree.legend)
         if not tree.settings["replicates"]:
-            why = "No other trees were drawn" if tree.cells else "Not bootstrapped"
+            why = "No other trees were drawn" if tree.cells else "No bootstrap was run"
             caveats.insert(0, f"{why}, so the stability of this tree is unknown.")
         note = ""
         if tree.cells:
@@ -263,7 +263,7 @@ class ClonalTree(Result, saved_as="ClonalTree"):
 
     def _report(self) -> Report:
         sections = {
-            "Tree": self._picture(None, None, named=False)._repr_html_(),
+            "Tree": self._picture(None, None, named=False)._report_html(),
             "Clones": html_table(_with_sample_counts(self.clones).reset_index()),
             "Conflicts": html_table(_with_sample_counts(self.conflicts).reset_index()),
             "Settings": settings_table(self.settings),

@@ -21,7 +21,7 @@ from tronco_nb._cohort.event_table import CohortBase
 from tronco_nb._cohort.event_table import table_of as table_of
 from tronco_nb._cohort.frames import table_from_frame
 from tronco_nb._cohort.hypotheses.hypothesis import Hypotheses
-from tronco_nb._render.picture import Picture
+from tronco_nb._render.picture import NARROW_SCREEN, Picture
 from tronco_nb._utils.display import show
 from tronco_nb._utils.options import check_choice, check_flag
 
@@ -504,7 +504,7 @@ class Cohort(CohortBase):
         return cohort_picture.text(self._table)
 
     def _repr_html_(self) -> str:
-        return self.plot()._repr_html_()
+        return self.plot(width=NARROW_SCREEN)._repr_html_()
 
     def _ipython_display_(self) -> None:
         show(self, "_widgets.oncoprint.cohort_view:CohortView")

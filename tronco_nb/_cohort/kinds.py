@@ -62,6 +62,11 @@ def names_a_class(kind: str) -> bool:
     return not is_mutation(kind) or re.search(_MUTATION, kind.lower()) is not None
 
 
+def in_a_sentence(kind: str) -> str:
+    """Return a kind without the capital of a heading. A name such as G12C keeps its own."""
+    return kind.lower() if kind[1:].islower() else kind
+
+
 def kind_colors(kinds: Iterable[str], given: Mapping[str, str]) -> dict[str, str]:
     """Return a colour for each kind: the given one, the customary one, or the next that is free."""
     ordered = sorted(kinds)

@@ -57,7 +57,9 @@ class Adjustment:
             )
         if self.constant:
             names = joined(self.constant)
-            sentences.append(f"Could not be checked, being the same in all samples: {names}.")
+            sentences.append(
+                f"All samples have the same {names}, so there was nothing to allow for."
+            )
         for name, samples in self.missing:
             sentences.append(
                 f"{name!r} could not be allowed for in the {counted(samples, 'sample')} without it."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tronco_nb._cohort.event_table import label_of
-from tronco_nb._cohort.kinds import is_copy_number, names_a_class
+from tronco_nb._cohort.kinds import in_a_sentence, is_copy_number, names_a_class
 from tronco_nb._evidence.adjustment import COPY_NUMBER_LOAD, GENE_PANEL, MUTATION_LOAD
 from tronco_nb._evidence.groups import CONFOUNDED, DIFFERENT, EventDifference, GroupDifferences
 from tronco_nb._render.numbers import counted, p_value, percent
@@ -22,12 +22,7 @@ def names_of(found: GroupDifferences, events: Sequence[EventDifference]) -> list
     """Return the events' names, which leave out a kind that all of the result's events share."""
     if len({event.kind for event in found.events}) == 1:
         return [event.gene for event in events]
-    return [
-        f"{event.gene} {event.kind.lower()}"
-        if event.kind.istitle()
-        else f"{event.gene} {event.kind}".strip()
-        for event in events
-    ]
+    return [f"{event.gene} {in_a_sentence(event.kind)}".strip() for event in events]
 
 
 def speak_for_themselves(groups: Sequence[str]) -> bool:

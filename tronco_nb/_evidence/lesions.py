@@ -67,7 +67,10 @@ def _same_arm(names: Sequence[str], arm: str, kind: str) -> str:
     if call == 0:
         cause = "change of copy number may have altered"
     if len(names) == 1:
-        return f"Both events change the copy number of {names[0]}, so they may be a single lesion."
+        return (
+            f"Both events change the copy number of {names[0]}, so one deletion or gain may have "
+            "caused both."
+        )
     whom = "both" if len(names) == 2 else "them all"
     return f"{joined(names)} lie on the same chromosome arm ({arm}), so one {cause} {whom}."
 

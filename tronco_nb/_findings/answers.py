@@ -10,7 +10,7 @@ import pandas as pd
 
 from tronco_nb._cohort import genes
 from tronco_nb._cohort.event_table import EventTable
-from tronco_nb._cohort.kinds import is_mutation
+from tronco_nb._cohort.kinds import in_a_sentence, is_mutation
 from tronco_nb._evidence.original_genes import original_kind
 from tronco_nb._questions.differences.result import Differences
 from tronco_nb._questions.interactions.result import Interactions
@@ -119,7 +119,7 @@ class Answers:
         gene, kind = self.table.events[column]
         if is_mutation(original_kind(self.table, column)) and len(self.table.by_gene[gene]) == 1:
             return ""
-        return kind.lower() if kind[1:].islower() else kind
+        return in_a_sentence(kind)
 
     def name(self, label: str) -> str:
         """Return an event as a sentence names it: "KRAS", or "ERBB2 amplification"."""

@@ -81,7 +81,8 @@ def choose_events(table: EventTable) -> tuple[EventTable, list[Note]]:
         sentences = [f"{which}. No known driver gene recurs, so these may well be passengers."]
     if passengers:
         sentences.append(
-            "Neighbours that are gained or lost as one are counted once, which leaves out "
+            "Neighbouring genes that are gained or lost together are counted once, which leaves "
+            "out "
             f"{joined(passengers[:_NAMED])}{' among others' if len(passengers) > _NAMED else ''}."
         )
     merged = table.regroup(chosen)

@@ -141,22 +141,23 @@ def _legible(candidates: list[_Pair]) -> list[_Pair]:
 def _caption(answers: Answers, title: str, drawn: list[Gene], pairs: list[_Pair]) -> Caption:
     reading = ["A disc's area shows how often that alteration is found."]
     if any(gene.phase for gene in drawn):
-        note = "Only arrows mark a decided order; the other places are estimates."
+        note = "Only an arrow marks a decided order. The other positions are estimates."
         reading.append(
             "Genes run from early to late, going by the share of each tumour's cells that carry "
-            "each mutation. An early gene is decided to come before some gene and after none, and "
-            "a later one after more genes than it comes before."
+            "each mutation. A gene is called early if it clearly comes before another gene and "
+            "after none. It is called later if it follows more genes than it precedes."
         )
     elif answers.timing is None:
         note = "With no allele fractions, the genes are ordered by frequency."
     else:
         note = "No order could be decided, so the genes are ordered by frequency."
     if not all(gene.is_placed for gene in drawn):
-        reading.append("No patient's fractions give a place to the alterations that stand apart.")
+        reading.append("The alterations drawn apart could not be ordered in any patient.")
     links = sum(pair.kind != "order" for pair in pairs)
     if links:
+        share = "" if links == len(answers.pairs) else f"{links} of "
         reading.append(
-            f"The map shows {links} of the {counted(len(answers.pairs), 'pair')} found to occur "
+            f"The map shows {share}the {counted(len(answers.pairs), 'pair')} found to occur "
             f"together or to avoid each other (q ≤ {answers.level:.2g}). A thicker line has an "
             "odds ratio further from 1. Lines are associations, and do not show a cause."
         )

@@ -111,8 +111,9 @@ class Findings(Result, saved_as="Findings"):
             notes.append(
                 Note(
                     "A q-value is the share of false findings to expect among those at least as "
-                    f"strong. This page takes q ≤ {answers.level:.2g}, so each analysis alone "
-                    "may show more. The findings are associations, and do not show causes."
+                    f"strong. A result is listed here only if q ≤ {answers.level:.2g}. That is "
+                    "stricter than the separate analyses, which may show more. The findings are "
+                    "associations, and do not show causes."
                 )
             )
         for question, result in answers.results.items():
@@ -133,9 +134,6 @@ class Findings(Result, saved_as="Findings"):
         remarks = escape_html(" ".join(self._remarks()))
         return (items and f"<ul>{items}</ul>") + (remarks and f"<p>{remarks}</p>")
 
-    def _map_html(self) -> str:
-        return self.plot()._repr_html_() if self._answers.is_cohort else ""
-
     def _notes_html(self) -> str:
         return "".join(f"<p>{escape_html(note)}</p>" for note in self._notes())
 
@@ -146,12 +144,13 @@ class Findings(Result, saved_as="Findings"):
         words = (
             f'<div style="max-width:70em;line-height:1.5">{heading}{self._sentences_html()}</div>'
         )
-        return block(words + self._map_html() + folded)
+        picture = self.plot()._repr_html_() if self._answers.is_cohort else ""
+        return block(words + picture + folded)
 
     def _report(self) -> Report:
         sections = {
             "Findings": self._sentences_html(),
-            "Map": self._map_html(),
+            "Map": self.plot()._report_html() if self._answers.is_cohort else "",
             "What was done": self._notes_html(),
         }
         filled = {heading: html for heading, html in sections.items() if html}

@@ -73,8 +73,8 @@ def choose_samples(table: EventTable, by: str | None) -> tuple[EventTable, list[
         lost = None if by is None else pd.Series(hypermutated).groupby(_values(table, by)).mean()
         if lost is not None and lost.max() > MOST_LOST:
             notes.append(
-                f"The analysis includes {tumours}, since much of the group {lost.idxmax()} is "
-                "hypermutated. The tests of pairs and of survival allow for that."
+                f"The analysis includes {tumours}, since they make up much of the group "
+                f"{lost.idxmax()}. The tests of pairs and of survival allow for that."
             )
             table = replace(table, samples=table.samples.assign(**{HYPERMUTATED: hypermutated}))
         else:

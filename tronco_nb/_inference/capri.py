@@ -211,7 +211,8 @@ CAPRI = _Capri(
     name="capri",
     title="CAPRI",
     citation="CAPRI (Ramazzotti et al. 2015)",
-    about="Several parents per event, and hypotheses. Keeps an edge only if it pays for itself.",
+    about="Allows several parents per event, and tests hypotheses. It keeps an edge only if that "
+    "clearly improves the fit.",
     function=capri,
     fit=fit_capri,
     options=(

@@ -14,8 +14,8 @@ from tronco_nb._utils.errors import TroncoError
 
 MAX_EVENTS = 60
 PANEL_KEY = (
-    "A cell of the heat map is the factor by which its column's event multiplies the rate of its "
-    "row's. An unaltered tumour is observed at rate 1."
+    "In the heat map, the event of a column multiplies the rate of the event of a row by the "
+    "number shown. Rates are relative to that at which an unaltered tumour is found."
 )
 
 
@@ -56,7 +56,11 @@ def picture(fitted: Fitted, title: str | None) -> Picture:
         f"{fitted.method_name} · {counted(fitted.samples, 'sample')} · "
         f"penalty {fitted.used_settings['penalty']:.2g}",
         [PANEL_KEY],
-        caveats=[panel_caveat(fitted), *fitted.cautions, "An effect is no proof of order."],
+        caveats=[
+            panel_caveat(fitted),
+            *fitted.cautions,
+            "An effect does not show which event came first.",
+        ],
     )
 
     def draw(style: PageStyle) -> Scene:

@@ -69,20 +69,26 @@ class _Pair:
         self.both = int(joint[source, target])
         self.signed = fitted.method.arrows.signed
 
-    def name(self, node: int) -> str:
+    def label(self, node: int) -> str:
         label = self.fitted.nodes.labels[node]
         return f"({label})" if node in self.fitted.nodes.formulas else label
 
+    def name(self, node: int) -> str:
+        """Return a node's label, or its gene alone if all the events are of one kind."""
+        fitted = self.fitted
+        if node in fitted.nodes.formulas or len({kind for _, kind in fitted.table.events}) > 1:
+            return self.label(node)
+        return wording.name_of(fitted, self.label(node))
+
     def answer(self) -> str:
-        fitted, arrow = self.fitted, f"{self.a} → {self.b}"
+        fitted = self.fitted
         status = EdgeStatus(fitted.fit.status[self.source, self.target])
         inhibits = fitted.inhibits[self.source, self.target]
-        if inhibits:
-            arrow = f"{self.a} ⊣ {self.b}"
+        arrow = f"{self.label(self.source)} {'⊣' if inhibits else '→'} {self.label(self.target)}"
         if status == EdgeStatus.EDGE:
             p = fitted.p_overlap(np.array([self.source]), np.array([self.target]))[0]
             sentences = [f"{arrow} is in the model.", self.effect(), self.rates()]
-            overlap = f"Overlap p = {p_value(p)}."
+            overlap = f"For this pair alone, the overlap has p = {p_value(p)}."
             if inhibits and not self.signed:
                 overlap = "The two avoid each other."
             sentences += [overlap, *self.evidence()]
@@ -91,10 +97,7 @@ class _Pair:
         confidence = fitted.confidence()
         if confidence is not None and status > EdgeStatus.NOT_TESTED:
             share = percent(confidence[self.source, self.target])
-            subject = "It" if status == EdgeStatus.EDGE else "The missing edge"
-            sentences.append(
-                f"{subject} appears in {share} of the {fitted.leading_kind} replicates."
-            )
+            sentences.append(f"The edge appears in {share} of the {fitted.replicate_noun}s.")
         return " ".join(filter(None, sentences))
 
     def effect(self) -> str:
@@ -108,8 +111,7 @@ class _Pair:
         if not self.fitted.fit.edges[self.source, self.target]:
             return f"{sentence}, which is too small an effect, or rests on too few samples."
         back = ratio_text(np.exp(self.fitted.weights([self.target], self.source)[0]))
-        verb = "promotes" if log_ratio > 0 else "inhibits"
-        return f"{sentence}: it {verb} it. The factor the other way round is {back}."
+        return f"{sentence}, and {self.b} multiplies the rate of {self.a} by {back}."
 
     def evidence(self) -> list[str]:
         labels, evidence = self.fitted.nodes.labels, self.fitted.evidence
@@ -154,7 +156,7 @@ class _Pair:
             twins = np.flatnonzero(identical_pairs(fitted.joint)[node])
             others = " and ".join(self.name(twin) for twin in twins.tolist() if twin != node)
             why = f"it is in exactly the same samples as {others}. Merge them, or drop all but one"
-        return f"{self.name(node)} takes no part: {why}."
+        return f"{self.name(node)} takes no part in the model, because {why}."
 
     def not_tested(self) -> str:
         nodes = self.fitted.nodes
@@ -223,10 +225,10 @@ class _Pair:
         )
 
     def on_cycle(self) -> str:
-        note = ", counting an edge of a hypothesis as one of each of its events"
+        note = ". An edge of a hypothesis counts here as an edge of each of its events"
         return (
-            "It meets Suppes' conditions, but it was the least confident edge on a cycle"
-            f"{note if self.fitted.hypotheses else ''}."
+            "It meets Suppes' conditions, but it was the weakest edge on a cycle, which a model "
+            f"cannot have{note if self.fitted.hypotheses else ''}."
         )
 
     def not_selected(self) -> str:
@@ -240,10 +242,10 @@ class _Pair:
         parents = " and ".join(map(self.name, fitted.parents[self.target]))
         amount = f"{loss:.2g}" if loss < 10 else f"{loss:,.0f}"
         change = f"lower the {fitted.score_name.upper()} score by {amount}"
-        beside = f" beside {parents}" if parents else ""
+        beside = f" to what {parents} can already explain" if parents else ""
         return (
-            f"It meets Suppes' conditions, but explains too little: adding it{beside} "
-            f"would {change if loss > 1e-6 else 'leave the score as it is'}. {self.rates()}"
+            f"It meets Suppes' conditions, but adds too little{beside}, so keeping it would "
+            f"{change if loss > 1e-6 else 'leave the score as it is'}. {self.rates()}"
         )
 
     def independent(self) -> str:
@@ -263,18 +265,18 @@ class _Pair:
 
     def closes_loop(self) -> str:
         return (
-            "It meets Suppes' conditions, but edges with at least as much information already "
-            "connect the two, and a tree has no loop."
+            "It meets Suppes' conditions, but stronger edges already connect the two, and a tree "
+            "has no loop."
         )
 
     def not_chosen(self) -> str:
         if self.signed:
             return f"{self.effect()} {self.rates()}"
-        return f"The search found no acyclic graph that scores better with it. {self.rates()}"
+        return f"The search found no model that scores better with this edge. {self.rates()}"
 
     def separated(self) -> str:
         if self.fitted.fit.edges[self.target, self.source]:
-            return "The two are neighbours, and their edge was given the other direction."
+            return "The two are linked, but their edge was given the other direction."
         return f"A test found the two independent, alone or given other events. {self.rates()}"
 
     def other_route(self) -> str:
@@ -293,4 +295,4 @@ class _Pair:
                     queue.append(parent)
         if self.source not in paths:
             return ""
-        return f"The model links them as {' → '.join(map(self.name, paths[self.source]))}."
+        return f"The model joins them by the path {' → '.join(map(self.name, paths[self.source]))}."

@@ -74,6 +74,12 @@ class Fitted:
         return without(self.notes, NoteKind.SET_ASIDE)
 
     @property
+    def replicate_noun(self) -> str:
+        """What a sentence calls one replicate of the leading bootstrap."""
+        is_usual = self.leading_kind == "nonparametric"
+        return "bootstrap replicate" if is_usual else f"{self.leading_kind} bootstrap replicate"
+
+    @property
     def leading_kind(self) -> str | None:
         """The bootstrap that plain "confidence" means: the one that resamples patients, if run."""
         return (

@@ -84,7 +84,10 @@ class GraphBuilder:
         notes, caveats = [*caption.notes, *self._add_edges()], list(caption.caveats)
         aside = [n for n, m in self._owners.items() if not m.fit.usable[m.nodes.positions[n]]]
         if aside:
-            caveats.append(f"Took no part, being constant or identical: {listing(sorted(aside))}.")
+            caveats.append(
+                "These took no part, since each is in every sample, in none, or in the same "
+                f"samples as another: {listing(sorted(aside))}."
+            )
         loose = sorted(
             self._owners.keys() - {*self._numbers, *aside, *linked},
             key=lambda label: (self._formula(label) is not None, -self._count(label), label),

@@ -63,13 +63,13 @@ class Arrows(NamedTuple):
 
 PROGRESSION = Arrows()
 ASSOCIATIONS = Arrows(
-    mean_time=False, caveat="This method knows nothing of time: an arrow may point either way."
+    mean_time=False, caveat="This method does not infer an order, so an arrow may point either way."
 )
 EFFECTS = Arrows(
     signed=True,
     labels=("rate_ratio", "confidence"),
-    caveat="A head shows which rate changes, and is no proof of order. A line with two is a mutual "
-    "effect.",
+    caveat="An arrow points to the event whose rate changes, which need not be the later one. A "
+    "line with two heads means that each event affects the other.",
     link_test="Fisher's exact test, in the direction of its effect",
     not_chosen="with no effect that is large and stable enough",
 )

@@ -68,10 +68,10 @@ def picture(
 def _confidence_note(fitted: Fitted) -> str:
     kind = fitted.leading_kind
     if kind is None:
-        return "Not bootstrapped, so the stability of these edges is unknown."
+        return "No bootstrap was run, so these edges have no confidence yet."
     run = fitted.bootstraps[kind]
     return (
-        f"Confidence is from {counted(run.replicates, f'{kind} replicate')}, of which "
+        f"An edge's confidence is from {counted(run.replicates, fitted.replicate_noun)}, of which "
         f"{f'{run.whole:,}' if run.whole else 'none'} gave exactly this model."
     )
 

@@ -28,8 +28,8 @@ _EVIDENCE_KEY = (
 )
 _SIGN_KEY = "A sign of -1 marks an exclusion: the two events are found together too seldom."
 _EFFECTS_KEY = (
-    "Each number is the factor by which its column's event multiplies the rate of its row's. "
-    "The diagonal holds the base rates."
+    "The event of a column multiplies the rate of the event of a row by the number shown. The "
+    "diagonal holds the base rates."
 )
 _CAUTION = (
     "Confidence measures stability, not truth: an edge that rests on one sample can reach 63%. "

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from tronco_nb._render.fonts import shorten, text_width, wrap
-from tronco_nb._render.numbers import counted
 from tronco_nb._render.palette import INK, MUTED
 from tronco_nb._render.scene import Drawing, Placed, Scene, Shape, Text, flow
 
@@ -43,21 +42,18 @@ class Caption:
         return self.line_within(MIN_WIDTH)
 
     def line_within(self, width: float) -> str:
-        """Return what is drawn below the picture. What does not fit on one line is counted."""
+        """Return what is drawn below the picture. What does not fit on one line is left out."""
         caveats = list(filter(None, self.caveats))
         if self.note or not caveats:
-            count = len(list(filter(None, self.notes)))
-            return self.note or (f"The caption has {counted(count, 'note')}." if count else "")
+            return self.note
         first, *rest = caveats
-        if rest:
-            more = counted(len(rest), "more caveat")
-            for pointer in (f"The caption has {more}", "See the caption"):
-                if text_width(f"{first} {pointer}.", NOTE_SIZE) <= width:
-                    return f"{first} {pointer}."
+        pointed = f"{first} See the caption for more."
+        if rest and text_width(pointed, NOTE_SIZE) <= width:
+            return pointed
         # In a narrow column a short caveat may wrap, since it must not be lost.
         if text_width(first, NOTE_SIZE) <= max(width, MIN_WIDTH):
             return first
-        return f"Read the caption for {counted(len(caveats), 'caveat')}."
+        return "This result has limits, which the caption explains."
 
     @property
     def paragraphs(self) -> list[str]:
@@ -118,6 +114,8 @@ class FlexibleDrawing(Drawing):
     """A drawing whose content can be laid out again for another width."""
 
     redraw: Callable[[PageStyle], Scene]
+    narrowed_up_to: float = 1_000
+    """A notebook shows the drawing narrower, unless it is wider than this."""
 
 
 def key(label: str, width: float, *shapes: Shape, height: float = KEY_HEIGHT) -> Scene:

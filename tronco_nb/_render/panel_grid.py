@@ -50,7 +50,8 @@ def draw_panels(
         return whole
 
     description = " ".join([f"{title}."] * bool(title) + [p.caption for p in pictures])
-    return FlexibleDrawing(description, drawn(PLAIN), drawn)
+    # Panels that were asked for side by side stay so, unless they nearly fit a narrow window.
+    return FlexibleDrawing(description, drawn(PLAIN), drawn, narrowed_up_to=800)
 
 
 def _panels(

@@ -24,7 +24,7 @@ LEAST_POINTS = 6
 PAGE_WIDTH, PAGE_HEIGHT = 180, 247
 """The millimetres that a journal's page has for a figure. A wider one may be taller too."""
 
-_NARROW_SCREEN = 600
+NARROW_SCREEN = 600
 """The pixels that stay legible in a window of 900, with JupyterLab's file browser open."""
 
 _FOLDED = '<details class="tronco-caption tex2jax_ignore mathjax_ignore"'
@@ -181,15 +181,21 @@ class Picture:
         """The scene to show: laid out again for a narrow window, if it is not far too wide."""
         content, scene = self._content, self._scene
         if isinstance(content, Graph):
-            widest = 1_000 if content.direction == "auto" else 0
-        else:  # An oncoprint has the width that was asked for, and so may a row of panels.
-            widest = 800 if isinstance(content, FlexibleDrawing) else 0
-        if not _NARROW_SCREEN < scene.width <= widest:
+            widest = 1_400.0 if content.direction == "auto" else 0
+        else:  # An oncoprint has the width that was asked for.
+            widest = content.narrowed_up_to if isinstance(content, FlexibleDrawing) else 0
+        if not NARROW_SCREEN < scene.width <= widest:
             return scene
-        return min(scene, self._styled(PageStyle(_NARROW_SCREEN)), key=lambda each: each.width)
+        return min(scene, self._styled(PageStyle(NARROW_SCREEN)), key=lambda each: each.width)
 
     def _repr_html_(self) -> str:
-        scene = self._screen_scene
+        return self._html(self._screen_scene)
+
+    def _report_html(self) -> str:
+        """Return the picture for a page of its own, which has room for its full width."""
+        return self._html(self._scene)
+
+    def _html(self, scene: Scene) -> str:
         # An <img> is the one form of SVG that untrusted notebooks and notebook viewers all show.
         svg = to_svg(scene, self._description, follow_theme=True)
         # It shrinks to fit the page while its text stays legible, and scrolls past that.

@@ -88,9 +88,9 @@ def match_notes(fitted: Fitted, orders: ObservedOrders, matches: Matches) -> lis
             loose.append(label)
     notes = []
     if lacking:
-        notes.append(f"Not in the timing: {listing(lacking, 12)}.")
+        notes.append(f"The other patients' data has no {listing(lacking, 12)}.")
     if renamed:
-        notes.append(f"Matched under another symbol: {', '.join(sorted(renamed))}.")
+        notes.append(f"Some genes were matched under another symbol: {', '.join(sorted(renamed))}.")
     if loose:
         notes.append(
             f"The timing names no kinds, so any alteration of the gene stood for {listing(loose)}."

@@ -107,8 +107,9 @@ class OrderValidation(Result, saved_as="OrderValidation"):
             style = replace(_STYLES[row["status"]], labels=votes)
             marks.append(Mark((row["source"], row["target"]), style))
         notes = [
-            "On the arrows: the patients in whom the order agrees, and those in whom it is the "
-            f"reverse. An arrow is testable if at least {MIN_PATIENTS} patients order its ends.",
+            "A label such as 5 : 2 means that five patients have the arrow's order, and two have "
+            f"the reverse. An arrow is testable if at least {MIN_PATIENTS} patients show an order "
+            "of its two events.",
             self._agreement_sentence(),
         ]
         caveats = list[str](self._cautions)
@@ -169,8 +170,8 @@ class OrderValidation(Result, saved_as="OrderValidation"):
         if decided.empty:
             return (
                 f"{start} {first} came before {second} in {row['target_first']:,} of "
-                f"{row['target_first'] + row['source_first']:,} patients, but no reverse order is "
-                "decided, so this may be chance."
+                f"{row['target_first'] + row['source_first']:,} patients, but that could be due "
+                "to chance."
             )
         example = f"{'for example, ' if len(decided) > 1 else ''}{first} comes before {second}"
         which = f" for {len(decided):,} of them" if len(wrong) > 1 else ""
@@ -207,7 +208,7 @@ class OrderValidation(Result, saved_as="OrderValidation"):
 
     def _report(self) -> Report:
         sections = {
-            "Model": self.plot()._repr_html_(),
+            "Model": self.plot()._report_html(),
             "Arrows": html_table(self.edges),
             "Settings": settings_table(self.model.settings),
         }
@@ -240,5 +241,5 @@ def _limits(fitted: Fitted, orders: ObservedOrders) -> list[str]:
             "within their tumours."
         )
     if not fitted.method.arrows.mean_time:
-        notes.append("This method knows nothing of time, so its arrows claim no order.")
+        notes.append("This method does not infer an order, so its arrows may point either way.")
     return notes

@@ -96,8 +96,8 @@ def _notes(orders: ObservedOrders, rows: list[_Row]) -> list[str]:
     sentences = []
     if rows:
         sentences.append(
-            "Where a tumour shows an order, a dot gives how often that mutation comes before an "
-            "average one of the others. Lines are 95% intervals."
+            "A dot shows how often that mutation comes before a typical other one, in the "
+            "tumours that show an order. Lines are 95% intervals."
         )
         if len(rows[0].shares) > 1:
             sentences.append(
@@ -121,7 +121,10 @@ def _caveats(orders: ObservedOrders, rows: list[_Row]) -> list[str]:
         rest = f" and {more:,} more" if more > 0 else ""
         left_out.append(f"Never ordered: {', '.join(names[:_NAMED_WHEN_UNRANKED])}{rest}.")
     if len({row.group for row in rows}) > 1:
-        left_out.append("No patient joins the groups, so their places do not compare.")
+        left_out.append(
+            "No patient shows an order between these groups of events, so compare places only "
+            "within a group."
+        )
     return [*left_out, *wording.limits(orders), *orders.notes]
 
 

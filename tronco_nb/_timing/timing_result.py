@@ -133,9 +133,9 @@ class Timing(Result, saved_as="Timing"):
         orders = self._orders
         sections = {}
         if orders.shows_steps:
-            sections["Steps"] = self.plot()._repr_html_() + html_table(self.steps)
+            sections["Steps"] = self.plot()._report_html() + html_table(self.steps)
         sections |= {
-            "Timeline": self.plot(kind="timeline")._repr_html_(),
+            "Timeline": self.plot(kind="timeline")._report_html(),
             "Ranking": html_table(self.ranking.reset_index()),
             "Pairs": html_table(self.pairs),
             "Settings": settings_table({"source": orders.basis}),

@@ -108,15 +108,15 @@ def limits(orders: ObservedOrders) -> list[Note]:
         )
     if estimates.leans_on_frequency:
         sentences.append(
-            "The top of the ranking leans on frequency: where the fractions say little, the "
-            "commoner event is put first."
+            "The ranking rests partly on frequency: where the fractions say little, the commoner "
+            "event is put first."
         )
     low = [orders.names[n] for n in np.flatnonzero(doubts.reads_low & before.any(axis=0))]
     if low:
         sentences.append(
-            f"The fractions of {joined(low[:NAMED])} fall short by about the same amount in most "
-            "tumours. That counts as coming later, but it also happens where a caller misses some "
-            "reads of an insertion."
+            f"The fractions of {joined(low[:NAMED])} are low by about the same amount in most "
+            "tumours. That is counted as coming later, but it could instead mean that some of "
+            "the sequencing reads were missed, as often happens with insertions."
         )
     return [caution(sentence) for sentence in sentences]
 

@@ -330,9 +330,9 @@ class CausalNetwork(Result, saved_as="discrimination.CausalNetwork"):
         settings["levels"] = "; then ".join(map(", ".join, settings["levels"]))
         scores = self.scores.sort_values(["discrimination", "count"], ascending=False)
         sections = {
-            "Network": self.plot()._repr_html_(),
+            "Network": self.plot()._report_html(),
             "Groups": f"{html_table(scores)}<p>{_NETWORK_CAUTION}</p>",
-            "Individuals": self.plot_individuals()._repr_html_(),
+            "Individuals": self.plot_individuals()._report_html(),
             "Edges": html_table(self.edges),
             "Settings": settings_table(settings),
         }

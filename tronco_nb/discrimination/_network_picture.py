@@ -38,7 +38,7 @@ _LINES = {
     "on from a mediator": Edge(0, 0, color=GREEN, dash=(8, 3)),
     "other": Edge(0, 0, color=FAINT, dash=(2, 3)),
 }
-_SCORE_CAVEAT = "A score gives a direction, not the size of an effect."
+_SCORE_CAVEAT = "A score says which decision a group tends to get, not how large the effect is."
 
 
 class Drawable(Protocol):
@@ -133,8 +133,8 @@ def picture(
             )
         )
     key = (
-        "On the edges: P(b | a) − P(b | not a). A group's score is the share of its walks to a "
-        "decision that end at the negative one."
+        "An edge from a to b is labelled with its weight, P(b | a) − P(b | not a). A group's "
+        "score is the share of its walks to a decision that end at the negative one."
     )
     name = data.title or "Causal network" if title is None else title and check_text("title", title)
     graph = Graph(

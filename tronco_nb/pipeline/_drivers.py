@@ -103,14 +103,17 @@ def drivers(
         keep=members,
     ).trim()
     if everywhere := chosen.constant_events():
-        warn(f"Dropped, being in every sample: {listing(everywhere, 20)}.")
+        warn(f"These were dropped, since they are in every sample: {listing(everywhere, 20)}.")
         chosen = chosen.drop(events=everywhere)
     kept = {table.labels[column] for column in table.find_all(members)}
     twins = [sorted(same, key=lambda e: (e not in kept, e)) for same in chosen.identical_events()]
     if twins:
         parts = [f"{listing(rest)} (as {first!r})" for first, *rest in twins[:10]]
         more = f"; and {len(twins) - 10:,} more sets" if len(twins) > 10 else ""
-        warn(f"Dropped, being in the same samples as another event: {'; '.join(parts)}{more}.")
+        warn(
+            "These were dropped, since each is in the same samples as another event: "
+            f"{'; '.join(parts)}{more}."
+        )
     return chosen.drop(events=[label for same in twins for label in same[1:]])
 
 

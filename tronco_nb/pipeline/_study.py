@@ -118,7 +118,7 @@ class Study(Result, Mapping[str, Comparison], saved_as="pipeline.Study"):
                 own = dict(report.sections)
                 if report.figure is not None:
                     heading, picture = report.figure
-                    own[heading] = picture._anonymous()._repr_html_() + own.get(heading, "")
+                    own[heading] = picture._anonymous()._report_html() + own.get(heading, "")
                 sections |= {f"{name}: {heading}": html for heading, html in own.items()}
             if outcome.groups is not None:
                 sections[f"{name}: Exclusive groups"] = html_table(outcome.groups)

@@ -77,7 +77,7 @@ def subtypes(
         names = list(unknown.samples.index)
         warn(f"Left out, having no subtype: {counted(len(names), 'sample')} ({listing(names, 3)}).")
     if len(parts) < (clusters or 2) and (clusters or mutation_load):
-        warn(f"The samples fall into {listing(parts)} alone.")
+        warn(f"All the samples fall into {listing(parts)}.")
     title = f"{table.title}, " if table.title else ""
     return {
         str(name): Cohort(replace(table_of(part), title=f"{title}{name}"))

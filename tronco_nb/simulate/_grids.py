@@ -188,7 +188,9 @@ def plot(
             raise TroncoError(f"{column!r} has {count:,} values, and a chart has room for {most}.")
     gaps = results[measure].isna().groupby(results[lines], sort=False).mean()
     listed = "; ".join(f"{percent(gap)} for {lines} {name!s}" for name, gap in gaps.items() if gap)
-    caveats = [f"Fits left out, since they have no such measure: {listed}."] if listed else []
+    caveats = (
+        [f"Runs for which the measure is undefined were left out: {listed}."] if listed else []
+    )
     units = [
         name for name in ("topology", "events", "network") if name not in shown and name in results
     ]

@@ -180,7 +180,7 @@ class Network(Result, saved_as="simulate.Network"):
     def _report(self) -> Report:
         sections = {"Events": html_table(self.probabilities.reset_index())}
         if len(self._pairs()) <= MAX_EDGES:
-            sections = {"Network": self.plot()._repr_html_(), **sections}
+            sections = {"Network": self.plot()._report_html(), **sections}
         return Report("True network", self._summary(), sections)
 
     def _graph(self) -> Any:

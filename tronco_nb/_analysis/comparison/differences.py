@@ -121,14 +121,13 @@ def _edge_headline(differences: Differences) -> str:
     verdicts = [each.verdict for each in differences.values() if each.verdict != SHARED]
     if not verdicts:
         return ""
-    different, start = verdicts.count(DIFFERENT), f"Of {counted(len(verdicts), 'edge')} not shared"
-    if different == 0:
-        return f"{start}, none is shown to differ between the cohorts: too little data to tell."
-    found = f"{start}, {different:,} really {'differs' if different == 1 else 'differ'}"
-    if different == len(verdicts):
-        return f"{found} between the cohorts."
-    rest = len(verdicts) - different
-    return f"{found} between the cohorts; for {rest:,} there is too little data to tell."
+    different, unclear = verdicts.count(DIFFERENT), verdicts.count(UNCLEAR)
+    doubt = "There is too little data to tell whether"
+    if not different:
+        verb = "differs" if unclear == 1 else "differ"
+        return f"{doubt} the {counted(unclear, 'unshared edge')} really {verb} between the cohorts."
+    found = f"The cohorts really differ in {counted(different, 'edge')}."
+    return f"{found} For {unclear:,} more, there is too little data to tell." if unclear else found
 
 
 def key(differences: Differences) -> str:
@@ -142,8 +141,9 @@ def key(differences: Differences) -> str:
 
 def _edge_key(differences: Differences) -> str:
     words = (
-        "Different: the two ends go together differently in the cohorts, at a false discovery rate "
-        f"of {percent(FALSE_DISCOVERY_RATE)}. Unclear: too little data to tell."
+        "An edge is marked as different if the link between its events differs between the "
+        f"cohorts, at a false discovery rate of {percent(FALSE_DISCOVERY_RATE)}. Otherwise it is "
+        "unclear, with too little data to tell."
     )
     untested = sum(d.verdict == UNCLEAR and math.isnan(d.q_value) for d in differences.values())
     if untested:

@@ -91,7 +91,7 @@ def confidence(fit: Fitted, edge: SignedPair) -> float | None:
 
 def confidence_source(fits: Fits) -> str:
     runs = {
-        name: counted(fit.bootstraps[fit.leading_kind].replicates, f"{fit.leading_kind} replicate")
+        name: counted(fit.bootstraps[fit.leading_kind].replicates, fit.replicate_noun)
         for name, fit in fits.items()
         if fit.leading_kind
     }

@@ -73,9 +73,14 @@ def _supported_links(fits: Fits) -> str:
         links = [edge.link for edge in wording.links_of(fit.evidence).values()]
         counts[name] = links.count("supported"), len(links)
     if not any(supported for supported, _ in counts.values()):
-        return "No link of any model is supported."
-    parts = [f"{supported:,} of {total:,} in {name}" for name, (supported, total) in counts.items()]
-    return f"Of each model's links, the data supports {joined(parts)}."
+        return "No model has a supported link."
+    if all(supported == total for supported, total in counts.values()):
+        return "In every model, all the links are supported."
+    parts = [
+        f"{supported:,} of the {counted(total, 'link')} in {name}"
+        for name, (supported, total) in counts.items()
+    ]
+    return f"The data supports {joined(parts)}."
 
 
 def _caveats(fits: Fits, with_evidence: bool) -> list[str]:

@@ -35,7 +35,10 @@ from tronco_nb._utils.notes import Note, NoteKind, warn
 from tronco_nb._utils.options import check_text
 from tronco_nb._utils.progress import Progress
 
-_TABLE_KEY = "✓ chosen; in brackets, the confidence of an edge not chosen."
+_TABLE_KEY = (
+    "A tick marks an edge that the model has. Brackets give the confidence of an edge that it "
+    "lacks."
+)
 
 
 class Comparison(Result, saved_as="Comparison"):

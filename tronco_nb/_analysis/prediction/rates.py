@@ -175,6 +175,7 @@ def _warn_of_exclusive_pairs(
     if named:
         warn(
             f"This ignores the exclusivity of {listing(named)}, which the cohort seldom or never "
-            "has together. Only an xor hypothesis that no sample breaks is honoured.",
+            "has together. Predictions allow for exclusivity only where an xor hypothesis holds "
+            "without exception.",
             NoteKind.CAUTION,
         )

@@ -117,7 +117,7 @@ def _shortfall(there: Fitted, a: int, b: int, sign: int) -> str:
     if there.fit.edges[a, b]:
         return "selected with the other sign"
     if _holds(there, a, b, sign):
-        return "the method does without it"
+        return "adds too little to the model"
     if sign < 0:
         return "no rarer together than by chance"
     if there.prima_facie[b, a]:

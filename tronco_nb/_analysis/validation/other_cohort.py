@@ -110,7 +110,10 @@ def validate(model: Model, cohort: Cohort | Reference[Any], *, progress: Progres
     lacking = [label for label in fitted.table.labels if label not in table.by_label]
     if lacking:
         notes.append(
-            caution(f"Not in this cohort, and so taken as never altered: {listing(lacking)}.")
+            caution(
+                "These events are not in this cohort, and so were taken as never altered: "
+                f"{listing(lacking)}."
+            )
         )
     there = Fitted(
         table, fitted.hypotheses, nodes, fitted.method, fitted.settings, fit, notes=tuple(notes)

@@ -78,8 +78,9 @@ class Validation(Result, saved_as="Validation"):
 
     def _prediction(self) -> str:
         sentence = (
-            f"The loss there is {self.loss:.3f} per sample, against {self.baseline_loss:.3f} with "
-            "no edges. Lower is better"
+            "In these samples the loss, which measures how badly the model predicts, is "
+            f"{self.loss:.3f} per sample, against {self.baseline_loss:.3f} with no edges. Lower "
+            "is better"
         )
         if self._validation_fit.samples < 2:
             return f"{sentence}."
@@ -153,7 +154,7 @@ class Validation(Result, saved_as="Validation"):
             caption.headline and f"In the model's own cohort: {caption.headline}",
             *caption.notes,
         ]
-        own = "The counts and labels drawn are the model's own."
+        own = "The counts and confidences drawn are from the first cohort."
         caveats = [own, *self.notes, *caption.caveats]
         return replace(caption, headline=self._headline(name, size), notes=notes, caveats=caveats)
 
@@ -179,7 +180,8 @@ class Validation(Result, saved_as="Validation"):
     def _display_table(self) -> pd.DataFrame:
         edges = self.edges
         edges = edges.iloc[np.lexsort([edges["p_overlap"], edges["status"].map([*_STYLES].index)])]
-        columns: dict[str, Any] = {name: edges[name] for name in ("source", "target", "status")}
+        columns: dict[str, Any] = {"edge": edges["source"] + " → " + edges["target"]}
+        columns["status"] = edges["status"]
         columns["with both"] = edges["joint_count"].map("{:,}".format)
         columns["overlap p"] = edges["p_overlap"].map(lambda p: p_value(p) if p == p else "")
         return pd.DataFrame(columns | {"reason": edges["reason"]})
@@ -202,7 +204,7 @@ class Validation(Result, saved_as="Validation"):
 
     def _report(self) -> Report:
         sections = {
-            "Model": self.plot()._repr_html_(),
+            "Model": self.plot()._report_html(),
             "Edges in the other cohort": html_table(self.edges),
             "Prediction": f"<p>{self._prediction()}</p>",
             "Settings": settings_table(self.model.settings),

@@ -141,7 +141,7 @@ class ClonalTrees(Result, Mapping[str, ClonalTree], saved_as="ClonalTrees"):
 
     def _report(self) -> Report:
         sections = {
-            "Trees": self.plot(max_patients=len(self))._repr_html_(),
+            "Trees": self.plot(max_patients=len(self))._report_html(),
             "Patients": html_table(self.table.reset_index()),
         }
         return Report(self._heading(), self._summary(), sections, self.notes)

@@ -75,7 +75,7 @@ def _sections(chapter: Chapter) -> dict[str, str]:
             f"{found._answers.level:.2g}, since several questions are asked at once. The other "
             "figures use a false discovery rate of 10%, and so may mark more.</p>"
         )
-    sections["Oncoprint"] = _oncoprint(chapter)._repr_html_()
+    sections["Oncoprint"] = _oncoprint(chapter)._report_html()
     details = {
         "Order within tumours": found.timing,
         "Pairs": found.interactions,
@@ -84,7 +84,7 @@ def _sections(chapter: Chapter) -> dict[str, str]:
     }
     for heading, result in details.items():
         if result is not None:
-            sections[heading] = result.plot()._repr_html_()
+            sections[heading] = result.plot()._report_html()
     if chapter.model is not None:
         sections["Progression model"] = _model_html(chapter.model)
     sections["What was done"] = done
@@ -105,7 +105,7 @@ def _oncoprint(chapter: Chapter) -> Picture:
 def _model_html(model: Model) -> str:
     edges = html_table(model.evidence.sort_values("q_value", kind="stable"))
     folded = f"<details><summary>The evidence for each arrow</summary>{edges}</details>"
-    return f"<p>{_MODEL_KEY}</p>{_notes(model.notes)}{model.plot()._repr_html_()}{folded}"
+    return f"<p>{_MODEL_KEY}</p>{_notes(model.notes)}{model.plot()._report_html()}{folded}"
 
 
 def _methods(chapter: Chapter) -> list[str]:

@@ -93,7 +93,7 @@ def report_bytes(
         ("Data", oncoprint or report.oncoprint),
     ]:
         if picture is not None:
-            contents[place] = picture._anonymous()._repr_html_() + contents.get(place, "")
+            contents[place] = picture._anonymous()._report_html() + contents.get(place, "")
     title, subtitle = escape_html(report.title), escape_html(report.subtitle)
     notes = [f'<p class="note">{escape_html(note)}</p>' for note in report.notes]
     if source:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from tronco_nb._cohort.kinds import in_a_sentence
 from tronco_nb._model.evidence.assessment import EdgeEvidence, Evidence, Pair
 from tronco_nb._model.fitted import Fitted
 from tronco_nb._render.numbers import counted, p_value
@@ -24,7 +25,7 @@ def name_of(fitted: Fitted, label: str) -> str:
     gene, kind = table.events[table.by_label[label]]
     if len({kind for _, kind in table.events}) == 1:
         return gene
-    return f"{gene} {kind.lower() if kind.istitle() else kind}".strip()
+    return f"{gene} {in_a_sentence(kind)}".strip()
 
 
 def headline(fitted: Fitted) -> str:
@@ -79,7 +80,7 @@ def _order_summary(links: Mapping[Pair, EdgeEvidence]) -> str:
         for order in ("supported", "contradicted")
     )
     if not right and not wrong:
-        return "No order is decided."
+        return "The data does not decide which events come first."
     first, second = reversed(wrong[0]) if wrong else right[0]
     example, decided = f"{first} comes before {second}", len(right) + len(wrong)
     if decided == 1:
@@ -113,8 +114,8 @@ def limits(evidence: Evidence) -> list[str]:
     is_doubted = any(e.link == "confounded" and not e.lesion for e in evidence.edges.values())
     if evidence.adjustment.rough and is_doubted:
         sentences.append(
-            "If those genes belong to the progression, they can make a true link look "
-            "confounded: keep them in the model to tell."
+            "Mutation load was counted on genes that may be drivers themselves, which can make a "
+            "true link look confounded. To find out, include them in the model."
         )
     if evidence.unplaced:
         sentences.append(
@@ -151,7 +152,10 @@ def link_sentence(edge: EdgeEvidence, evidence: Evidence, source: str, target: s
         f"(q = {p_value(edge.q_chance)})."
     )
     if edge.sign:
-        sentence += " That test sees the pair alone, and misses an effect that other events mask."
+        sentence += (
+            " That test looks at these two events alone, so it can miss an effect that other "
+            "events hide."
+        )
     return sentence
 
 
@@ -165,15 +169,18 @@ def order_sentence(edge: EdgeEvidence, source: str, target: str) -> str:
     if edge.order == "contradicted":
         return f"The order is decided, and the arrow points the wrong way: {counts}."
     if edge.sign < 0:
-        return "Inhibition implies no order."
+        return "An inhibition says nothing about order."
     if edge.sign > 0:
-        sentence = "The order is unknown: the direction of an effect is no proof of it."
+        sentence = (
+            "The order is unknown: an arrow of a hazard network does not show which event came "
+            "first."
+        )
     elif edge.order == "assumed":
         sentence = f"The order is only assumed, because {source} is the more frequent."
     else:
-        sentence = f"The order is unknown: frequency does not clearly put {source} first."
+        sentence = f"The order is unknown: {source} is not clearly more frequent than {target}."
     if edge.source_first + edge.target_first:
-        return f"{sentence} The fractions do not decide it: {counts}."
+        return f"{sentence} The allele fractions do not decide it: {counts}."
     if edge.compared:
-        return f"{sentence} In no patient do their fractions tell them apart."
+        return f"{sentence} No patient's allele fractions show which came first."
     return sentence

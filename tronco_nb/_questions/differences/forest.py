@@ -26,7 +26,7 @@ _ROW, _HEAD, _AXIS, _GAP = 17, 32, 38, 10
 _WIDTH, _NAME_WIDTH, _HEADING_WIDTH, _KEY_WIDTH = 640, 100, 84, 250
 _TRACKS = (110, 80)
 """The width that the intervals should have, and the least that they can do with."""
-_INTERVALS = "Lines are 95% intervals, without adjustment."
+_INTERVALS = "Lines are 95% intervals. The odds ratios are not adjusted."
 _COLORS = {DIFFERENT: ACCENT, CONFOUNDED: ORANGE, CHANCE: FAINT}
 _TICKS = (10, 100, 1000, 10_000, 3, 2)
 """With their inverses, in the order in which they get room on the axis."""
@@ -93,7 +93,7 @@ def _notes(found: GroupDifferences, groups: Sequence[str]) -> list[str]:
     sentences = [
         f"The groups are {joined(sizes)}.",
         "A percentage is of the samples that were measured for the event.",
-        f"A dot is the odds of the event in {own} over its odds in {others}.",
+        f"A dot is an odds ratio: the odds of the event in {own} divided by its odds in {others}.",
         _INTERVALS,
         group_wording.method(found),
     ]

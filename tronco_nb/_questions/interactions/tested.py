@@ -81,8 +81,8 @@ class TestedPairs:
         sentences = [self._sentence(pairs.iloc[0]) for pairs in found if len(pairs)]
         more = sum(map(len, found)) - len(sentences)
         if more:
-            verb = "holds" if more == 1 else "hold"
-            sentences.append(f"{counted(more, 'other pair')} {verb} too.")
+            verb = "stands" if more == 1 else "stand"
+            sentences.append(f"{counted(more, 'other pair')} {verb} out too.")
         if sentences:
             return " ".join(sentences)
         if self.pairs["q_value"].isna().all():

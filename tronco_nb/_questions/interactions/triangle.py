@@ -30,7 +30,7 @@ _STEPS = (2, 4, 8)
 _SIZE, _NAME_WIDTH, _WIDTH = 10, 130, 700
 _WIDEST_CELL = 30
 _MEANINGS = {
-    "holds": "holds (q ≤ 0.1)",
+    "holds": "supported (q ≤ 0.1)",
     "confounded": "may be confounded",
     "chance": "could be chance",
     "untested": "cannot be tested",
@@ -62,10 +62,10 @@ def triangle(tested: TestedPairs, title: str, max_events: int) -> FlexibleDrawin
     ]
     cells = _cells(tested.pairs, {label: place for place, label in enumerate(shown)})
     notes = [
-        "Each cell is a pair of events, which run from the commonest to the rarest. A coloured "
-        "cell is a pair that holds at a false discovery rate of 10%, and its shade gives the odds "
-        "ratio. A ring marks a pair that load, panel or an annotation could explain, or that is "
-        "one gene or one lesion.",
+        "Each square is a pair of events, and the events run from the commonest to the rarest. A "
+        "square is coloured if the pair is supported at a false discovery rate of 10%, and its "
+        "shade gives the odds ratio. A ring marks a confounded pair, which could be due to "
+        "mutation load, the gene panel, an annotation, or one change that affects both events.",
         *tested.notes,
     ]
     hidden = len(tested.events) - len(shown)

@@ -20,7 +20,7 @@ _TICKS = (1, 2, 0.5, 5, 0.2, 10, 0.1, 20, 0.05, 3, 1.5, 0.7)
 _STYLES = {
     "shorter": (RED, "shorter"),
     "longer": (ACCENT, "longer"),
-    "confounded": (MUTED, "could be load"),
+    "confounded": (MUTED, "could be due to load"),
     "chance": (FAINT, "could be chance"),
 }
 

@@ -52,21 +52,25 @@ def headline(estimates: Estimates) -> str:
     found = {claim: [row.group for row in tested if row.verdict == claim] for claim in CLAIMS}
     if estimates.kind == "annotation":
         return _groups_headline(estimates, found)
-    parts = [f"{claim} with {_some(names)}" for claim, names in found.items() if names]
+    parts = [f"{claim} in {_carriers(names)}" for claim, names in found.items() if names]
     if parts:
         return f"{endpoint[0].upper()}{endpoint[1:]} is {', and '.join(parts)}."
-    beyond = "chance or load" if any(row.verdict == "confounded" for row in tested) else "chance"
+    beyond = (
+        "chance or mutation load"
+        if any(row.verdict == "confounded" for row in tested)
+        else "chance"
+    )
     if len(tested) == 1:
         return sentence(estimates, tested[0])
     return (
-        f"None of the {len(tested):,} alterations tested goes with {endpoint} more than {beyond} "
-        "would explain."
+        f"None of the {len(tested):,} alterations tested shows a difference in {endpoint} beyond "
+        f"what {beyond} would explain."
     )
 
 
 def sentence(estimates: Estimates, row: Row) -> str:
     """Return what one tested row shows, with its numbers."""
-    who, others = f"patients with {row.group}", "the others"
+    who, others = _carriers([row.group]), "the others"
     if estimates.kind == "annotation":
         who = f"patients whose {row.event} is {row.group}"
         others = f"those in whom it is {row.reference}"
@@ -128,10 +132,16 @@ def _name(row: Row) -> str:
     return row.group if is_own_name else f"{row.event} {row.group}"
 
 
-def _some(names: Sequence[str], most: int = _NAMED) -> str:
+def _some(names: Sequence[str], most: int = _NAMED, last: str = "and") -> str:
     if len(names) <= most + 1:
-        return joined(names)
-    return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+        return joined(names, last)
+    return f"{', '.join(names[:most])} {last} {len(names) - most:,} more"
+
+
+def _carriers(names: Sequence[str]) -> str:
+    """Return the patients who have any of these. Every patient has the gene itself."""
+    are_genes = not any(" " in name for name in names)
+    return f"patients with {'an alteration of ' if are_genes else ''}{_some(names, last='or')}"
 
 
 def limits(estimates: Estimates, tests: Sequence[Test], terms: Terms, patients: int) -> list[Note]:
@@ -187,9 +197,9 @@ def _who_counts(estimates: Estimates, patients: int) -> list[Note]:
         ]
     if estimates.kind == "events":
         partial = [row.group for row in estimates.tested if row.patients < estimates.patients]
-        text = f"Only the patients who were measured for it count for each of {_some(partial)}."
+        text = f"The results for {_some(partial)} use only the patients who were measured for them."
         if len(partial) == 1:
-            text = f"Only the patients who were measured for {partial[0]} count for it."
+            text = f"The result for {partial[0]} uses only the patients who were measured for it."
         return [Note(text)] if partial else []
     if estimates.patients == patients:
         return []

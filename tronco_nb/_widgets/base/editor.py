@@ -124,9 +124,7 @@ class Editor(App, Controller):
 
     def _fallback(self) -> tuple[str, str]:
         picture = self._picture()
-        html = "" if picture is None else picture._repr_html_()
-        hint = f"<p><small>{escape_html(self._hint())}</small></p>"
-        return f"{html}<pre><code>{escape_html(self.code)}</code></pre>{hint}", repr(self)
+        return stand_in(picture, self.code, self._hint()), repr(self)
 
     def _ipython_display_(self) -> None:
         with self._view_lock.lock:
@@ -134,3 +132,12 @@ class Editor(App, Controller):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__} whose value is {self.value!r}"
+
+
+def stand_in(picture: Picture | None, code: str, hint: str) -> str:
+    """Return the HTML that a saved notebook shows in a widget's place."""
+    drawn = "" if picture is None else picture._repr_html_()
+    return (
+        f'<p><em>{escape_html(hint)}</em></p>{drawn}<details style="margin:0 0 8px 16px">'
+        f"<summary>Python</summary><pre><code>{escape_html(code)}</code></pre></details>"
+    )

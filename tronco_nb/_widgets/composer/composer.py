@@ -12,7 +12,7 @@ from tronco_nb._cohort.hypotheses.hypothesis import Hypotheses, Hypothesis, as_h
 from tronco_nb._cohort.hypotheses.lifting import ColumnIndex, lift_one
 from tronco_nb._cohort.hypotheses.parser import parse
 from tronco_nb._render.numbers import counted, percent
-from tronco_nb._render.picture import Picture
+from tronco_nb._render.picture import NARROW_SCREEN, Picture
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import code
@@ -211,7 +211,7 @@ class HypothesisComposer(Editor):
 
     def _picture(self) -> Picture:
         cohort: Cohort = self.cohort
-        return cohort.plot(hypotheses=self.value[:MAX_ROWS], max_rows=MAX_ROWS)
+        return cohort.plot(hypotheses=self.value[:MAX_ROWS], max_rows=MAX_ROWS, width=NARROW_SCREEN)
 
     def _build(self, path: list[int], edit: Callable[[Part], Part | None]) -> None:
         self._form.tree = self._form.tree.edited(path, edit)

@@ -63,10 +63,13 @@ def section(found: Sequence[Suggestion], listed: Sequence[Hypothesis]) -> ui.Ele
     about = f"Groups that are seldom altered together, among the top {MAX_SEARCHED} genes."
     parts = [ui.muted(about)]
     if groups:
-        meaning = "q is the share of the list, down to that group, that chance alone would give."
+        meaning = (
+            "The q-value is the share of false findings to expect among the groups that are at "
+            "least as clear."
+        )
         parts += [ui.element("div", groups, css="list"), ui.muted(meaning)]
     if pairs:
-        meaning = "Other pairs that exclude each other, in tumours of like mutation load:"
+        meaning = "Other pairs that exclude each other, in tumours of similar mutation load:"
         parts += [ui.muted(meaning), ui.element("div", pairs, css="list", key="pairs")]
     return ui.fold("Suggestions", str(len(found) or "none"), parts)
 

@@ -6,7 +6,7 @@ from typing import Any
 from tronco_nb._cohort.cohort import Cohort, Names, table_of
 from tronco_nb._cohort.cohort_picture import MAX_ROWS
 from tronco_nb._render.numbers import counted
-from tronco_nb._render.picture import Picture
+from tronco_nb._render.picture import NARROW_SCREEN, Picture
 from tronco_nb._utils.options import check_int, check_names
 from tronco_nb._widgets.base import code
 from tronco_nb._widgets.base import elements as ui
@@ -137,4 +137,5 @@ class CohortView(Editor):
         options["max_rows"] = min(options.get("max_rows", 30), 30)  # more would swell the notebook
         if table_of(shown).classes is None:
             options.pop("color_by", None)
+        options["width"] = NARROW_SCREEN
         return shown.plot(**options)

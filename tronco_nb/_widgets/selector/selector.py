@@ -8,7 +8,7 @@ from typing import Any
 from tronco_nb._cohort.cohort import Cohort, Kinds, Names, table_of
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.genes import suggest
-from tronco_nb._render.picture import Picture
+from tronco_nb._render.picture import NARROW_SCREEN, Picture
 from tronco_nb._utils.errors import TroncoError, listing
 from tronco_nb._utils.notes import collecting_warnings
 from tronco_nb._widgets.base import code
@@ -185,7 +185,8 @@ class EventSelector(Editor):
         )
 
     def _picture(self) -> Picture | None:
-        return None if self.value is None else self.value.plot(**self._plot_keywords())
+        options = self._plot_keywords() | {"width": NARROW_SCREEN}
+        return None if self.value is None else self.value.plot(**options)
 
     def _on_plot(self, _: None, changes: dict[str, Any]) -> None:
         self.plot_options = self.plot_options | changes

@@ -16,12 +16,11 @@ from tronco_nb._cohort.cohort import Cohort, table_of
 from tronco_nb._cohort.hypotheses.hypothesis import Hypotheses, Hypothesis, as_hypotheses
 from tronco_nb._io.saved.saved_file import Saved, decode, read_saved, register, saved_bytes
 from tronco_nb._model.model import Model
-from tronco_nb._render.markup import escape_html
 from tronco_nb._utils.errors import TroncoError, listing, suggestion
 from tronco_nb._utils.notes import warn
 from tronco_nb._utils.options import check_int, keyword_defaults
 from tronco_nb._widgets.base import elements as ui
-from tronco_nb._widgets.base.editor import Editor
+from tronco_nb._widgets.base.editor import Editor, stand_in
 from tronco_nb._widgets.composer.composer import HypothesisComposer
 from tronco_nb._widgets.selector.selector import EventSelector
 from tronco_nb._widgets.workbench import attributes, cohort_choices, frame, provenance
@@ -437,11 +436,8 @@ class Workbench(Editor):
     def _fallback(self) -> tuple[str, str]:
         tab, hint = self._tab, self._hint()
         if self._keeper.has_work:
-            hint += " Where it was last used, it can carry on."
-        picture = tab.figure()
-        html = "" if picture is None else picture._repr_html_()
-        html += f"<pre><code>{escape_html(tab.code())}</code></pre>"
-        return f"{html}<p><small>{escape_html(hint)}</small></p>", repr(self)
+            hint += " On the computer where it was last used, it will offer to restore that work."
+        return stand_in(tab.figure(), tab.code(), hint), repr(self)
 
     def __repr__(self) -> str:
         if self._tab is self._model or self._editors is None:

@@ -68,7 +68,10 @@ def _cautions(scope: Scope, models: Models) -> list[str]:
         notes: list[str] = [*without(fitted_of(model).cautions, NoteKind.UNMEASURED)]
         lacking = [each.name for each in scope.hypotheses if each not in model.hypotheses]
         if name and lacking and METHODS[scope.record.method].takes_hypotheses:
-            notes.append(f"Left out as constant or repeated here: {listing(lacking)}.")
+            notes.append(
+                "These hypotheses were left out, since here they never vary or are the same as "
+                f"an event: {listing(lacking)}."
+            )
         cautions += [f"{name}: {note}" if name else note for note in notes]
     return [*map(in_words, cautions)]
 
