@@ -1,6 +1,7 @@
 """The layers, the cost of importing, and the docs' examples."""
 
 import ast
+import inspect
 import re
 import subprocess
 import sys
@@ -108,6 +109,14 @@ def test_public_names_are_documented():
                 if n[0] != "_" and not isinstance(getattr(value, n), TraitType)
             }
     assert [name for name, value in values.items() if not value.__doc__] == []
+    silent = [
+        name
+        for name, value in values.items()
+        if inspect.isroutine(value)
+        and inspect.signature(value).return_annotation not in (None, "None")
+        and "return" not in value.__doc__.lower()
+    ]
+    assert silent == []
 
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

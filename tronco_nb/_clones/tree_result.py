@@ -162,7 +162,7 @@ class ClonalTree(Result, saved_as="ClonalTree"):
         return self._labels(group.mutations), tuple(names[n] for n in np.flatnonzero(group.samples))
 
     def plot(self, *, genes: Names | None = None, title: str | None = None) -> Picture:
-        """Draw the tree, with each clone's samples beside it and the conflicts below.
+        """Return a `Picture` of the tree, with each clone's samples and the conflicts.
 
         Parameters
         ----------

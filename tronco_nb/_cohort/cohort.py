@@ -50,7 +50,7 @@ class Cohort(CohortBase):
         labels: bool | None = None,
         missing: Literal["error", "keep"] = "error",
     ) -> "Cohort":
-        """Make a cohort from a table of 0 and 1, or of False and True.
+        """Return a cohort made from a table of 0 and 1, or of False and True.
 
         Parameters
         ----------
@@ -203,7 +203,7 @@ class Cohort(CohortBase):
         drop: Names | None = None,
         ignore_missing: bool = False,
     ) -> "Cohort":
-        """Keep some samples and events. Choosing events never removes a sample.
+        """Return a cohort of some samples and events. Choosing events never removes a sample.
 
         Parameters
         ----------
@@ -251,7 +251,7 @@ class Cohort(CohortBase):
     def drop(
         self, *, genes: Names = (), events: Names = (), kinds: Kinds = (), samples: Samples = ()
     ) -> "Cohort":
-        """Remove genes, events (by label), kinds or samples.
+        """Return the cohort without these genes, events (by label), kinds or samples.
 
         Each option removes all that it names. For one kind of one gene, give the event's label.
         """
@@ -260,7 +260,7 @@ class Cohort(CohortBase):
         )
 
     def trim(self, *, samples: bool = False) -> "Cohort":
-        """Remove the events that no sample has.
+        """Return the cohort without the events that no sample has.
 
         With `samples`, also remove the samples that have no event. That raises every frequency
         and makes events look exclusive, so use it for pictures and not before inference.
@@ -275,7 +275,7 @@ class Cohort(CohortBase):
         return {value: Cohort(part) for value, part in selection.split(self._table, by).items()}
 
     def one_per_patient(self) -> "Cohort":
-        """Keep one sample of each patient. Samples of no known patient all stay.
+        """Return the cohort with one sample of each patient. Samples of no known patient stay.
 
         Patients are known from the study's files, from an annotation called ``PATIENT_ID`` or
         ``patient``, or from TCGA barcodes. A tumour goes before a normal and a primary tumour
@@ -285,7 +285,7 @@ class Cohort(CohortBase):
         return Cohort(self._table.take_samples(patients.one_per_patient(self._table)))
 
     def shorten_barcodes(self, to: Literal["patient", "sample"] = "patient") -> "Cohort":
-        """Cut TCGA barcodes to the patient (12 characters) or the sample (15).
+        """Return the cohort with TCGA barcodes cut to the patient (12 characters) or sample (15).
 
         Other names stay as they are. Barcodes that would collide are refused by name.
         """
@@ -300,7 +300,9 @@ class Cohort(CohortBase):
         events: Mapping[str, tuple[str, str | None]] | None = None,
         samples: Mapping[str, str] | Callable[[str], str] | None = None,
     ) -> "Cohort":
-        """Give new names, each as a dict from old to new. Names that would collide are refused.
+        """Return the cohort with new names, each given as a dict from old to new.
+
+        Names that would collide are refused.
 
         An event's new name is a pair (gene, kind). The kind None stands for having no kind.
         For `samples`, a function from old name to new serves too. The new cohort remembers what
@@ -314,7 +316,7 @@ class Cohort(CohortBase):
     def merge_events(
         self, events: Names, *, gene: str | None = None, kind: str | None = None
     ) -> "Cohort":
-        """Replace several events, given as genes or labels, by one that any of them sets.
+        """Return the cohort with several genes or events merged into one event, for any of them.
 
         The new `gene` and `kind` default to the old ones, joined by ``/``.
 
@@ -327,7 +329,7 @@ class Cohort(CohortBase):
         return Cohort(regrouping.merge_events(self._table, events, gene=gene, kind=kind))
 
     def merge_kinds(self, kinds: Kinds, *, into: str) -> "Cohort":
-        """Within each gene, merge the events of these kinds into one event of the kind `into`."""
+        """Return the cohort with each gene's events of these kinds merged into the kind `into`."""
         return Cohort(regrouping.merge_kinds(self._table, kinds, into=into))
 
     def split_alleles(self, genes: Names, *, min_count: int = 3) -> "Cohort":
@@ -343,7 +345,7 @@ class Cohort(CohortBase):
     def collapse(
         self, to: Literal["genes", "pathways"] = "genes", *, kind: str | None = None
     ) -> "Cohort":
-        """Make one event per gene or per pathway, set where any of its alterations is.
+        """Return the cohort with one event per gene or pathway, for any of its alterations.
 
         Genes in no pathway are not in a cohort of pathways. The new events have the given `kind`,
         or none.
@@ -353,7 +355,7 @@ class Cohort(CohortBase):
     def join_samples(
         self, *others: "Cohort", how: Join = "exact", match_genes: bool | None = None
     ) -> "Cohort":
-        """Add the samples of other cohorts: more patients, the same events.
+        """Return one cohort with the samples of all, which have the same events.
 
         If the events differ, ``how="inner"`` keeps those that all cohorts have, and
         ``how="outer"`` keeps all and counts an event that a cohort lacks as not altered.
@@ -367,7 +369,7 @@ class Cohort(CohortBase):
     def join_events(
         self, *others: "Cohort", how: Join = "exact", match_genes: bool | None = None
     ) -> "Cohort":
-        """Add the events of other cohorts: the same patients, matched by name, more events.
+        """Return one cohort with the events of all, whose samples are matched by name.
 
         TCGA barcodes of different lengths are cut to the patient, or to the sample if all tell it.
         If the samples differ, ``how="inner"`` keeps those that all cohorts have, and
@@ -389,7 +391,7 @@ class Cohort(CohortBase):
         stages: Mapping[str, Any] | pd.Series | None = None,
         fractions: pd.DataFrame | None = None,
     ) -> "Cohort":
-        """Describe the cohort. What is not given stays as it is.
+        """Return the cohort with these descriptions. What is not given stays as it is.
 
         Parameters
         ----------
@@ -438,7 +440,7 @@ class Cohort(CohortBase):
         title: str | None = None,
         width: int = 960,
     ) -> Picture:
-        """Draw the oncoprint.
+        """Return the oncoprint, as a `Picture`.
 
         Parameters
         ----------

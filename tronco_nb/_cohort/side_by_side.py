@@ -16,7 +16,7 @@ MAX_PANELS = 12
 def side_by_side(
     *values: Any, columns: int | None = None, title: str | None = None, **plot_options: Any
 ) -> Picture:
-    """Draw cohorts, models or finished pictures beside each other, as one picture.
+    """Return one `Picture` of several cohorts, models or pictures beside each other.
 
     Cohorts get the same rows in the same order, so that each gene can be read across, and the
     same colours, with one legend.

@@ -75,7 +75,7 @@ class Findings(Result, saved_as="Findings"):
         return self._answers.survival
 
     def plot(self, *, title: str | None = None) -> Picture:
-        """Draw the map: the main genes from early to late, with their links and exclusions."""
+        """Return the map, a `Picture` of the main genes from early to late, with their pairs."""
         return Picture(drawing(self._map(None if title is None else check_text("title", title))))
 
     @cached_property

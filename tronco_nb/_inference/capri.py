@@ -45,7 +45,7 @@ def capri(
     seed: int = 0,
     progress: Progress = True,
 ) -> Model:
-    """Infer a progression model in which an event may have several parents.
+    """Return a `Model` of progression, in which an event may have several parents.
 
     Parameters
     ----------

@@ -37,7 +37,7 @@ def mhn(
     seed: int = 0,
     progress: Progress = True,
 ) -> Model:
-    """Infer a mutual hazard network, in which events promote or inhibit each other.
+    """Return a mutual hazard network, a `Model` in which events promote or inhibit each other.
 
     Each event has a base rate, which every event already present multiplies by a rate ratio.
     ``model.effects`` holds them all. The edges are the effects that change a rate at least

@@ -27,7 +27,7 @@ TABU_STEPS = 20
 def hill_climb(
     cohort: Cohort, *, score: Literal["bic", "aic", "bde"] = "bic", progress: Progress = True
 ) -> Model:
-    """Search all acyclic graphs for a good score, without Suppes' conditions.
+    """Return a `Model` that scores well among all acyclic graphs, without Suppes' conditions.
 
     It adds, drops and reverses edges, and looks twenty steps past each peak. Where both directions
     of an edge score the same, the names decide: an arrow here says little about time. ``"bde"`` is
@@ -42,7 +42,9 @@ def hill_climb(
 
 
 def pc(cohort: Cohort, *, alpha: float = 0.05, progress: Progress = True) -> Model:
-    """Run the stable PC algorithm: join two events unless some others make them independent.
+    """Return a `Model` that joins two events unless some others make them independent.
+
+    This is the stable PC algorithm.
 
     The test is the G-test at level `alpha`. Edges that the tests leave undirected are oriented by
     likelihood, and then by name: an arrow here says little about time. At most 200 events.
@@ -55,7 +57,9 @@ def pc(cohort: Cohort, *, alpha: float = 0.05, progress: Progress = True) -> Mod
 
 
 def iamb(cohort: Cohort, *, alpha: float = 0.05, progress: Progress = True) -> Model:
-    """Find each event's Markov blanket by incremental association, then its neighbours in it.
+    """Return a `Model` that joins each event to its neighbours in its Markov blanket.
+
+    The blanket is found by incremental association.
 
     The tests, the orientation of the edges and the limit on events are as for `pc`.
     """

@@ -37,7 +37,7 @@ def caprese(
     false_positive_rate: float | None = None,
     false_negative_rate: float | None = None,
 ) -> Model:
-    """Infer a forest: each event gets the earlier event that best raises its probability.
+    """Return a `Model` in which each event follows the one that best raises its probability.
 
     Parameters
     ----------
@@ -70,7 +70,7 @@ def edmonds(
     false_positive_rate: float | None = None,
     false_negative_rate: float | None = None,
 ) -> Model:
-    """Give each event the prima facie parent of highest pointwise mutual information.
+    """Return a `Model` with each event's prima facie parent of most pointwise mutual information.
 
     The candidates have no cycle, so this is Edmonds' maximum branching. On clean data it strings
     events into chains, since it prefers the rarest parent. The rates are as for `caprese`.
@@ -89,7 +89,7 @@ def chow_liu(
     false_positive_rate: float | None = None,
     false_negative_rate: float | None = None,
 ) -> Model:
-    """Infer the spanning forest of highest mutual information among the prima facie relations.
+    """Return a `Model` that is the forest of prima facie edges with the most mutual information.
 
     Each edge points to the rarer event, so an event may have several parents. The rates are as for
     `caprese`.
@@ -103,7 +103,7 @@ def chow_liu(
 
 
 def oncotree(cohort: Cohort) -> Model:
-    """Infer the oncogenetic tree of Desper and others, in Szabo and Boucher's form.
+    """Return the oncogenetic tree of Desper and others as a `Model`, in Szabo and Boucher's form.
 
     ``model.error_rates`` holds the false positive and false negative rates under which the tree
     best gives the observed frequencies. Constant and identical events take no part, with one

@@ -165,7 +165,7 @@ class Model(Result):
     def probability(
         self, event: str | Hypothesis, *, given: str | Hypothesis | None = None
     ) -> float:
-        """The observed probability of a node or any formula, perhaps given another.
+        """Return the observed probability of a node or any formula, perhaps given another.
 
         Examples
         --------
@@ -227,7 +227,7 @@ class Model(Result):
         return model_tables.bootstraps(self._fitted)
 
     def confidence(self, kind: str | None = None) -> pd.DataFrame:
-        """The bootstrap confidence of every possible edge, chosen or not.
+        """Return a DataFrame with the confidence of every possible edge, chosen or not.
 
         Rows are sources and columns targets. The first row, ``(no parent)``, is how often each
         node had none. `kind` defaults to the one in ``edges["confidence"]``.
@@ -244,7 +244,7 @@ class Model(Result):
         return model_tables.confidence(fitted, fitted.bootstraps[kind])
 
     def explain(self, source: str | Hypothesis, target: str | Hypothesis) -> str:
-        """Say why there is no edge from `source` to `target`, or how far to believe one.
+        """Return text that says why an edge is missing, or how far to believe it.
 
         A gene with several events gets a line for each.
 
@@ -276,7 +276,7 @@ class Model(Result):
         effects: bool = True,
         strongest: int | None = model_picture.STRONGEST,
     ) -> Picture:
-        """Draw the model as a layered graph.
+        """Return a `Picture` of the model as a layered graph.
 
         Parameters
         ----------
@@ -326,7 +326,7 @@ class Model(Result):
         )
 
     def plot_effects(self, *, title: str | None = None) -> Picture:
-        """Draw an `mhn` model's `effects` as a heat map, with the commonest events first."""
+        """Return a `Picture` of an `mhn` model's `effects` as a heat map, commonest first."""
         return effects_picture.picture(self._fitted, title)
 
     # It is saved by `_inference/saved_model.py`, which knows the methods.

@@ -19,7 +19,7 @@ def bin_numbers(
     *,
     labels: Sequence[str] | None = None,
 ) -> Any:
-    """Turn numbers into a few ordered values. Missing ones stay missing.
+    """Return the numbers as a few ordered categories. Missing ones stay missing.
 
     A Series gives a Series with the same index, and a list or an array a Categorical.
 

@@ -95,7 +95,7 @@ class OrderValidation(Result, saved_as="OrderValidation"):
         direction: Literal["auto", "right", "down"] = "auto",
         title: str | None = None,
     ) -> Picture:
-        """Draw the model, with the patients for and against each arrow.
+        """Return a `Picture` of the model, with the patients for and against each arrow.
 
         `testable_only` hides the arrows that could not be tested. The rest are as `Model.plot`.
         """

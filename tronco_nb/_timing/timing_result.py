@@ -94,7 +94,7 @@ class Timing(Result, saved_as="Timing"):
         max_events: int = 40,
         title: str | None = None,
     ) -> Picture:
-        """Draw the ranking as a timeline, with each event's interval, or the `steps` that recur.
+        """Return a `Picture` of the ranking as a timeline, or of the `steps` that recur.
 
         The steps, which need trees, are the default for a timing of `clonal_trees`. Past
         `max_events`, the rarest are left out.

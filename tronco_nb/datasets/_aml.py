@@ -29,7 +29,7 @@ _REARRANGEMENTS = ["inv16", "t15_17", "t8_21", "t6_9", "inv3", "t_MLL"]
 
 
 def aml() -> Cohort:
-    """Acute myeloid leukaemia: the driver mutations of 1,540 patients, with allele fractions.
+    """Return a `Cohort` of 1,540 patients with acute myeloid leukaemia, with allele fractions.
 
     From three trials of the AMLSG (Papaemmanuil et al., NEJM 2016), as distributed by Gerstung et
     al., Nature Genetics 2017 (GPL-3). Downloaded on first use.
@@ -52,7 +52,7 @@ def aml() -> Cohort:
 
 
 def aml_cells() -> Cohort:
-    """The 5,681 single cells of one patient with acute myeloid leukaemia, and 8 mutations.
+    """Return a `Cohort` of 5,681 cells and 8 mutations from one acute myeloid leukaemia.
 
     Patient AML-90-001 of Morita et al., Nature Communications 2020, as prepared for COMPASS
     (Sollier et al. 2023, GPL-3). Downloaded on first use. Give it to `tn.clonal_tree`.
@@ -67,7 +67,7 @@ def aml_cells() -> Cohort:
 
 
 def aml_trees() -> pd.DataFrame:
-    """The mutation trees of 123 other patients with acute myeloid leukaemia, from single cells.
+    """Return a DataFrame of the single-cell trees of 123 patients with acute myeloid leukaemia.
 
     From Morita et al., Nature Communications 2020, as distributed with FiTree (Luo et al., MIT).
     Downloaded on first use. Give it to `tn.timing`.

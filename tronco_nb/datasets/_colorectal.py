@@ -31,7 +31,7 @@ _HYPERMUTATED = 500
 
 
 def colorectal(*, validation: bool = False) -> Cohort:
-    """TCGA colorectal cancer: genome-wide mutations, amplifications and deletions.
+    """Return a `Cohort` of TCGA's colorectal cancers, with genome-wide mutations and copy number.
 
     These are the patients of TCGA's 2012 study (Nature 487) who have both kinds of data, as
     prepared by Caravagna et al., PNAS 2016. Silent mutations count. ``.samples`` has
@@ -60,7 +60,7 @@ def colorectal(*, validation: bool = False) -> Cohort:
 
 
 def colorectal_groups() -> dict[str, pd.DataFrame]:
-    """The groups of exclusive genes that the colorectal study tested, by subtype.
+    """Return, by subtype, a DataFrame of the exclusive groups that the colorectal study tested.
 
     Each table has the ``genes``, ``name`` and ``source`` of a group: first those known from the
     literature and from TCGA's run of MEMo, then those that MUTEX scored below 0.2, with its

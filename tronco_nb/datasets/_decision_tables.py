@@ -29,7 +29,7 @@ _GERMAN_CUTS = {
 
 
 def berkeley() -> pd.DataFrame:
-    """Graduate admissions at Berkeley in 1973: 4,486 applicants to six departments.
+    """Return a DataFrame of the 4,486 graduate applicants to six departments at Berkeley in 1973.
 
     From Freedman, Pisani and Purves, as given in Table F.2 of the thesis; other printings have 40
     more men admitted to department B. ``.attrs`` holds the options for `discrimination.learn`.
@@ -52,7 +52,9 @@ def berkeley() -> pd.DataFrame:
 
 
 def adult(*, binned: bool = True) -> pd.DataFrame:
-    """48,842 people of the 1994 US census, with an income above $50,000 as the decision.
+    """Return a DataFrame of 48,842 people of the 1994 US census.
+
+    The decision is an income above $50,000.
 
     From the UCI Machine Learning Repository (Becker and Kohavi 1996). ``.attrs`` holds the options
     for `discrimination.learn`, with the thesis's levels. It gives no cut for age, so ours is the
@@ -71,7 +73,7 @@ def adult(*, binned: bool = True) -> pd.DataFrame:
 
 
 def german_credit(*, binned: bool = True) -> pd.DataFrame:
-    """1,000 borrowers from a German bank, each rated a good or a bad risk.
+    """Return a DataFrame of 1,000 borrowers from a German bank, each rated a good or a bad risk.
 
     From the UCI Machine Learning Repository (Hofmann 1994). ``.attrs`` holds the options for
     `discrimination.learn`. The thesis gives levels for only some attributes. Of the others we put

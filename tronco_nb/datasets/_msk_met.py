@@ -15,7 +15,7 @@ _GROUPINGS = ("tumor_type", "SUBTYPE_ABBREVIATION")
 
 
 def msk_met(cancer: str, *, progress: Progress = True) -> Cohort:
-    """One cancer of the MSK-MET study: its mutations, with allele fractions and depths.
+    """Return a `Cohort` of one cancer of the MSK-MET study, with allele fractions and depths.
 
     From Nguyen et al., Cell 2022, as distributed with INCOMMON (GPL-3). The study has its own
     terms, which may rule out commercial use: see its page on cBioPortal. It is downloaded and

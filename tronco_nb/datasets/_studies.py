@@ -15,7 +15,7 @@ from tronco_nb.datasets._sources import ACML, EV007, OVARIAN, RMH004
 
 
 def acml() -> Cohort:
-    """Atypical chronic myeloid leukaemia: 64 patients, 31 events in 23 genes.
+    """Return a `Cohort` of atypical chronic myeloid leukaemia: 64 patients, 31 events in 23 genes.
 
     From Piazza et al., Nature Genetics 2013, as distributed with the R package TRONCO (GPL-3).
     Downloaded on first use.
@@ -26,7 +26,7 @@ def acml() -> Cohort:
 
 
 def ovarian() -> Cohort:
-    """Ovarian cancer: gains and losses of 7 chromosome arms in 87 tumours.
+    """Return a `Cohort` of ovarian cancer: gains and losses of 7 chromosome arms in 87 tumours.
 
     From the SKY/M-FISH database (Knutsen et al. 2005), as distributed with the R package
     Oncotree (GPL). Downloaded on first use.
@@ -36,7 +36,7 @@ def ovarian() -> Cohort:
 
 
 def renal(patient: Literal["RMH004", "EV007"] = "RMH004", *, threshold: float = 0.03) -> Cohort:
-    """One clear cell renal carcinoma: its mutations in each of several regions.
+    """Return a `Cohort` of the regions of one clear cell renal carcinoma.
 
     From Gerlinger et al., Nature Genetics 2014, as distributed with LICHeE (Popic et al. 2015,
     MIT). A mutation is in a region if its allele frequency there is at least `threshold`. The
@@ -58,7 +58,7 @@ def renal(patient: Literal["RMH004", "EV007"] = "RMH004", *, threshold: float = 
 
 
 def lung() -> Cohort:
-    """Lung adenocarcinoma: 172 patients, 26 genes of RAS-MAPK signalling.
+    """Return a `Cohort` of lung adenocarcinoma: 172 patients, 26 genes of RAS-MAPK signalling.
 
     From The Cancer Genome Atlas, through cBioPortal and the R package ComplexHeatmap. It is
     bundled, so it needs no network. Four genes are altered in no patient; each has one empty

@@ -36,7 +36,7 @@ def learn(
     title: str | None = None,
     progress: Progress = True,
 ) -> CausalNetwork:
-    """Learn which values of the attributes lead to which, and to the decision.
+    """Return a `CausalNetwork` of which values lead to which others, and to the decision.
 
     An edge may run to the same level or a later one, if it raises the probability of its target.
     Among those, hill climbing seeks the acyclic graph of best BIC. Within a level the data often

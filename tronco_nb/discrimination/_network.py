@@ -271,7 +271,7 @@ class CausalNetwork(Result, saved_as="discrimination.CausalNetwork"):
         direction: Literal["auto", "right", "down"] = "auto",
         title: str | None = None,
     ) -> Picture:
-        """Draw the network, or as much of it as can be read.
+        """Return a `Picture` of the network, or of as much of it as can be read.
 
         Parameters
         ----------
@@ -288,22 +288,24 @@ class CausalNetwork(Result, saved_as="discrimination.CausalNetwork"):
         return _network_picture.picture(self, groups, mediators, color, max_edges, direction, title)
 
     def plot_weights(self) -> Picture:
-        """Draw a histogram of the edges' weights."""
+        """Return a `Picture` with a histogram of the edges' weights."""
         return _charts.weights(self._data, self._data.raising[self._edges])
 
     def plot_pagerank(self, *, by: str | None = None, **scoring: Any) -> Picture:
-        """Draw each row's PageRank of one decision against the other's, coloured `by` an attribute.
+        """Return a `Picture` of each row's PageRank of one decision against the other's.
+
+        The dots are coloured `by` an attribute.
 
         The other options are those of `individuals`.
         """
         return _charts.pagerank(self._scored(scoring), by)
 
     def plot_individuals(self, *, by: str | None = None, **scoring: Any) -> Picture:
-        """Draw a histogram of the rows' PageRank scores, or one for each value of an attribute."""
+        """Return a `Picture` of the rows' PageRank scores, in all or `by` an attribute."""
         return _charts.individuals(self._scored(scoring), by)
 
     def plot_subgroups(self, subgroups: Iterable[Groups], **scoring: Any) -> Picture:
-        """Draw the share of each subgroup's rows whose PageRank score reaches each threshold."""
+        """Return a `Picture` of the share of each subgroup that reaches each PageRank score."""
         listed = [subgroups] if isinstance(subgroups, str | Mapping) else subgroups
         return _charts.subgroups(self._scored(scoring), list(listed))
 

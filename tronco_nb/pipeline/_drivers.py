@@ -68,7 +68,7 @@ def drivers(
     pathways: Names | bool | None = None,
     groups: Groups = (),
 ) -> Cohort:
-    """Choose the events to model, and leave none that a method would set aside.
+    """Return a `Cohort` of the events to model, with none that a method would set aside.
 
     Events in no sample or in all are dropped. Of identical events one stays: a member of a group if
     there is one, else the first by name. A warning names the rest, and any of `genes` that the

@@ -36,7 +36,7 @@ Group = tuple[int, ...]
 def exclusive_groups(
     cohort: Cohort, *, fdr: float = 1, max_size: int = 5, progress: Progress = True
 ) -> pd.DataFrame:
-    """Search the cohort's genes for groups that are altered together less often than by chance.
+    """Return a DataFrame of groups of genes that are altered together less often than by chance.
 
     Each member is tested exactly against the rest of its group, and the group's ``p_value`` is its
     weakest member's, so no gene rides on the others. Every pair is tested, and promising groups

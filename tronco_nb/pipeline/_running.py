@@ -136,7 +136,7 @@ def run(
     client: Any = None,
     progress: Progress = True,
 ) -> Study:
-    """Split a cohort, then choose drivers, state hypotheses and infer models for each subtype.
+    """Return a `Study`, with drivers, hypotheses and models for each subtype of a cohort.
 
     A subtype that cannot be modelled does not stop the others. It is named, with all else that was
     left out, in one warning and in ``.notes``.

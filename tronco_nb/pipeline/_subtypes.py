@@ -32,7 +32,7 @@ def subtypes(
     clusters: int | None = None,
     seed: int = 0,
 ) -> dict[str, Cohort]:
-    """Split a cohort into subtypes, by name, in one of three ways.
+    """Return a dict with a `Cohort` for each subtype, split in one of three ways.
 
     Parameters
     ----------

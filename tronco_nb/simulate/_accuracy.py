@@ -19,7 +19,7 @@ MEASURES = ("hamming_distance", "precision", "recall", "tree_edit_distance")
 
 
 def accuracy(model: Model | Network, truth: Model | Network) -> dict[str, float]:
-    """Compare a model's edges with the true ones.
+    """Return a dict of measures that compare a model's edges with the true ones.
 
     An edge of a hypothesis counts as one of each of its events. An inhibiting edge is no step
     of a progression, and is left out. The measures are:

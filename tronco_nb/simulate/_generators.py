@@ -82,7 +82,7 @@ def sample(
     false_negative_rate: float | None = None,
     seed: int = 0,
 ) -> Cohort:
-    """Draw a cohort from a network, or from a fitted model.
+    """Return a `Cohort` simulated from a network, or from a fitted model.
 
     An `mhn` model is simulated from its own rates. Any other is taken as a conjunctive network,
     and a warning names the events that it then makes far rarer or commoner than they were.

@@ -46,7 +46,7 @@ def grid(
     client: Any = None,
     progress: Progress = True,
 ) -> pd.DataFrame:
-    """Run every method on cohorts drawn from random networks, for every mix of the settings.
+    """Return a DataFrame of each method's accuracy on random networks, for every mix of settings.
 
     There is a row per fit: its ``topology``, ``events``, ``network``, ``samples``, ``noise``,
     ``dataset`` and ``method``, and the measures of `accuracy`. All methods see the same cohorts,
@@ -165,7 +165,7 @@ def plot(
     panels: str | None = "topology",
     title: str | None = None,
 ) -> Picture:
-    """Chart a grid's mean `measure` against `x`, split into `lines` and `panels`.
+    """Return a `Picture` of a grid's mean `measure` against `x`, in `lines` and `panels`.
 
     Any setting not shown is averaged over. The bars are one standard error, taken between networks
     where the table has that column, since cohorts from one network are not independent.

@@ -145,7 +145,7 @@ class Network(Result, saved_as="simulate.Network"):
     def plot(
         self, *, direction: Literal["auto", "right", "down"] = "auto", title: str | None = None
     ) -> Picture:
-        """Draw it like a model. The options are those of `Model.plot`."""
+        """Return a `Picture` of the network, with the options of `Model.plot`."""
         if len(self._pairs()) > MAX_EDGES:
             raise TroncoError(f"A picture holds {MAX_EDGES} edges, not {len(self._pairs()):,}.")
         nodes, edges = [], []

@@ -102,7 +102,7 @@ class Comparison(Result, saved_as="Comparison"):
         client: Any = None,
         progress: Progress = True,
     ) -> pd.DataFrame:
-        """Rank models of one cohort by how well their methods predict held-out samples.
+        """Return a DataFrame that ranks models of one cohort by how well they predict.
 
         Each is inferred again without each fold, as in `cross_validate`, and all get the same
         folds. There is a row per model, the best first:
@@ -156,7 +156,7 @@ class Comparison(Result, saved_as="Comparison"):
         supported_only: bool = False,
         strongest: int | None = 10,
     ) -> Picture:
-        """Draw all the models as one graph. The options are those of `Model.plot`.
+        """Return a `Picture` of all the models as one graph, with the options of `Model.plot`.
 
         An edge that all share is drawn once. Any other is drawn for each model that has it, in
         that model's colour and dashes. A line is hidden if none of its models reaches
@@ -317,7 +317,7 @@ def _view(comparison: Comparison) -> ViewContent:
 
 
 def compare(*models: Model | Mapping[str, Model] | Iterable[Model], **named: Model) -> Comparison:
-    """Set two to six models side by side, edge by edge.
+    """Return a `Comparison` of two to six models, edge by edge.
 
     Give them one by one or in a list, to have them named by method and by the settings in which
     they differ; or name them yourself, by keyword or in a dict. Of models of one cohort,

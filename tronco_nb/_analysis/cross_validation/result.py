@@ -29,7 +29,7 @@ def cross_validate(
     client: Any = None,
     progress: Progress = True,
 ) -> "CrossValidation":
-    """Hold out each of `folds` parts of the samples in turn, and predict it from the rest.
+    """Return a `CrossValidation`, which predicts each of `folds` parts of a cohort from the rest.
 
     Each event is predicted from its parents, by its frequency among the training samples with the
     same pattern of parents, to which one sample at its overall frequency is added. An edge into a

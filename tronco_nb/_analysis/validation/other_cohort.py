@@ -43,7 +43,9 @@ def validate(
 
 
 def validate(model: Model, cohort: Cohort | Reference[Any], *, progress: Progress = True) -> Any:
-    """Run the model's method on other patients, over the same nodes, and look for each edge.
+    """Return a `Validation`, which looks for each of a model's edges in other patients.
+
+    The model's method is run on them, over the same nodes.
 
     Events are matched by label, under any symbol of a human gene. One that `cohort` lacks counts as
     never altered, so give the whole cohort and not a selection from it. A hypothesis that equals

@@ -124,7 +124,7 @@ class Validation(Result, saved_as="Validation"):
         supported_only: bool = False,
         strongest: int | None = model_picture.STRONGEST,
     ) -> Picture:
-        """Draw the model, each edge in its status's colour and dashes. Options as `Model.plot`."""
+        """Return a `Picture` of each edge's status, with the options of `Model.plot`."""
         statuses = self.edges.set_index(["source", "target"])["status"]
         marks = [Mark(pair, _STYLES[statuses[pair]]) for pair in best_first(self._fitted)]
         return model_picture.picture(

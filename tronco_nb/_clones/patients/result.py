@@ -67,7 +67,7 @@ class ClonalTrees(Result, Mapping[str, ClonalTree], saved_as="ClonalTrees"):
     def plot(
         self, *, patients: Names | None = None, max_patients: int = 60, title: str | None = None
     ) -> Picture:
-        """Draw a small tree for each patient, those with the most clones first.
+        """Return a `Picture` with a small tree per patient, those with the most clones first.
 
         Parameters
         ----------

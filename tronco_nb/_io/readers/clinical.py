@@ -54,7 +54,7 @@ def read_clinical(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Read a clinical table as a DataFrame by sample, for ``cohort.annotate(samples=...)``.
+    """Return a clinical table as a DataFrame by sample, for ``cohort.annotate(samples=...)``.
 
     A column of numbers becomes numeric, whatever marks its decimals and thousands; codes with
     leading zeros stay text. ``NA``, empty cells, a spreadsheet's errors and placeholders such as

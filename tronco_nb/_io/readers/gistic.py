@@ -51,7 +51,9 @@ def read_gistic(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Cohort:
-    """Read gene-level copy number: 2 is an ``Amplification`` and -2 a ``Deep deletion``.
+    """Return the `Cohort` in a table of copy number by gene.
+
+    A 2 is an ``Amplification``, and a -2 a ``Deep deletion``.
 
     The table has a row per gene, a row per sample, or a row per sample and gene.
     Every sample is kept, and each event that some sample has. A gene with no value in any sample

@@ -45,7 +45,7 @@ def read_maf(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Cohort:
-    """Read mutations from a MAF, another table of variants or an annotated VCF.
+    """Return the `Cohort` of mutations in a MAF, another table of variants or an annotated VCF.
 
     The source may also be a list of files, a folder of them, or a DataFrame. A sample stays in the
     cohort even if none of its variants is kept. Samples and genes are sorted. Allele fractions,

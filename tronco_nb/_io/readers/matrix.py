@@ -43,7 +43,9 @@ def read_matrix(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Cohort:
-    """Read a table of 0 and 1 from CSV, TSV or Excel, plain or compressed, or from a DataFrame.
+    """Return the `Cohort` in a table of 0 and 1: CSV, TSV, Excel or a DataFrame.
+
+    A file may be compressed.
 
     Parameters
     ----------

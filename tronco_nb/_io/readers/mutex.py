@@ -21,7 +21,7 @@ from tronco_nb._utils.options import check_fraction
 def read_mutex(
     source: Source, *, max_score: float = 0.2, encoding: str | None = None
 ) -> pd.DataFrame:
-    """Read MUTEX's ranked groups: ``genes``, ``score`` and ``q_value``, the best first.
+    """Return a DataFrame of MUTEX's groups, best first: ``genes``, ``score`` and ``q_value``.
 
     Groups that score above `max_score` are left out. One that is listed again in another order
     counts once, as first listed. Each tuple of genes serves `group_hypotheses`.

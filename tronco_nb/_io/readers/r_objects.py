@@ -37,7 +37,9 @@ def read_rdata(
     name_column: str | None = None,
     ignore: str | Iterable[str] = (),
 ) -> Cohort:
-    """Read a TRONCO dataset, a matrix or a data frame from an ``.RData`` or ``.rds`` file.
+    """Return the `Cohort` in a TRONCO dataset, matrix or data frame of an R file.
+
+    The file may be ``.RData`` or ``.rds``.
 
     A dataset comes with its stages and colours. Its patterns are not events:
     `read_rdata_hypotheses` gives them. Fitted models, functions and other variables are not read.

@@ -40,7 +40,7 @@ def read(
     quiet: bool = False,
     **options: Any,
 ) -> Cohort:
-    """Read a cohort from any format that is known here, told from the content.
+    """Return the `Cohort` in one or more files, whose formats are told from their content.
 
     That is a variant table or annotated VCF, copy number, structural variants, a table of 0 and 1,
     counts, frequencies or words, a long table, single cells, a cBioPortal study or download, an R

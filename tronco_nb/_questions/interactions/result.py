@@ -79,7 +79,7 @@ class Interactions(Result, saved_as="Interactions"):
         return found
 
     def plot(self, *, max_events: int = 25, title: str | None = None) -> Picture:
-        """Draw the pairs as a triangular heat map, with a dot on each that holds.
+        """Return a `Picture` of the pairs as a heat map, with a dot on each that is supported.
 
         Past `max_events`, which may be up to 100, events in no such pair are left out first, and
         then the rarest.

@@ -94,7 +94,7 @@ class Survival(Result, saved_as="Survival"):
         return pd.DataFrame(rows, columns=columns)
 
     def plot(self, *, max_events: int = 20, curves: int = 2, title: str | None = None) -> Picture:
-        """Draw the hazard ratios as a forest plot, with Kaplan-Meier curves.
+        """Return a `Picture` of the hazard ratios as a forest plot, with Kaplan-Meier curves.
 
         Without `by`, it has the first `max_events` rows, and the curves of the first `curves`.
         """

@@ -47,7 +47,7 @@ def read_cbioportal(
     keep_rejected: bool = False,
     germline: bool = True,
 ) -> Cohort:
-    """Read a downloaded study, a folder or a tar or zip archive, with its clinical data.
+    """Return the `Cohort` in a downloaded study's folder, tar or zip, with its clinical data.
 
     The samples are those that the study's case lists give for both mutations and copy number, if
     both are read. A gene outside a sample's panel is not measured, and neither are the structural

@@ -72,7 +72,9 @@ def fetch_cbioportal(
     token: str | None = None,
     timeout: float = 60,
 ) -> Cohort:
-    """Fetch some genes of a cBioPortal study, such as ``"luad_tcga"``, with its clinical data.
+    """Return a `Cohort` of some genes of a cBioPortal study, such as ``"luad_tcga"``.
+
+    It is fetched over the internet, with its clinical data.
 
     The portal's gene panels say what was measured in each sample.
     This has been tried only against a test server written from the published API.
