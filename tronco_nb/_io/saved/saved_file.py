@@ -1,4 +1,4 @@
-"""Saved values, as gzipped JSON. The format, in docs/formats.md, is kept for good.
+"""Saved values, as gzipped JSON. The format, in FORMAT.md, is kept for good.
 
 Each type registers how it is written and read, so this module knows none of them.
 """
