@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 
 import tronco_nb as tn
@@ -44,6 +45,15 @@ def test_lesson_2_finds_the_truth_and_then_too_little_data():
     assert "17 events" in lung and "link supported" not in lung
     assert lung.count("link confounded") == 1
     assert max(map(int, re.findall(r"n = (\d+)", lung))) == 3
+
+
+def test_lesson_2_owns_up_to_the_false_pairs_of_its_map():
+    notebook, names = nbformat.read(FOLDER / "02_quickstart.ipynb", as_version=4), {}
+    with pd.option_context("display.float_format", None):
+        exec(notebook.cells[1].source, names)
+    pairs = tn.findings(names["simulated"]).interactions.table
+    avoiding = pairs.query("verdict == 'exclusive' and q_value <= 0.05")
+    assert {a + b for a, b in avoiding[["source", "target"]].to_numpy()} == {"AX", "DX"}
 
 
 def test_lesson_3_tells_its_subtypes_apart():
@@ -168,7 +178,7 @@ def test_lesson_14_reads_its_trees_as_they_are_drawn():
     assert depths["TP53"] == depths["PHF6"] == depths["NPM1"] + 1
     assert any("," in names for names in clones("tn.clonal_tree(few)"))
     steps = tn.timing(load("aml_trees")).steps
-    assert set(steps["source"].head(4).str.split(":").str[0]) == {"DNMT3A", "NPM1"}
+    assert steps["source"].head(3).str.startswith("DNMT3A").all() and steps["decided"][:3].all()
 
 
 def test_lesson_10_is_near_the_published_networks():

@@ -24,7 +24,7 @@ def test_table_and_picture():
         network.log_likelihood,
     ]
     assert {"All models", "CAPRESE", "CAPRI (BIC)"} <= set(texts_of(comparison.plot()))
-    assert "2 edges, 1 in all of them" in repr(comparison)
+    assert "2 edges, 1 shared by all" in repr(comparison)
     assert "1 most widely shared of 2 edges" in prose_of(comparison.plot(max_edges=1))
 
 

@@ -31,8 +31,8 @@ def test_a_real_difference_is_called_one():
     comparison = tn.compare(linked=tn.capri(LINKED), free=tn.capri(other))
     assert comparison.edges["difference"].tolist() == ["different"]
     assert "different" in texts_of(comparison.plot())
-    assert "really differ in 1 edge" in repr(comparison)
-    assert "really differ in 1 edge" in prose_of(comparison.plot())
+    assert "differ in 1 edge" in repr(comparison)
+    assert "differ in 1 edge" in prose_of(comparison.plot())
 
 
 def test_an_edge_that_a_small_group_misses_is_not_thereby_different():

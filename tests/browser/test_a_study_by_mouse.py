@@ -58,7 +58,7 @@ def test_mss_against_msi_high(lab, tmp_path):
     expect(code).to_contain_text("tn.bootstrap(model, 20)")
     expect(app.locator(".tn-headline")).to_contain_text("too little data")
     every, _ = on_screen(app)
-    app.get_by_label("Least confidence").fill("30")
+    app.get_by_label("Hide edges below").fill("30")
     app.get_by_label("Edge label").select_option("confidence")
     expect(code).to_contain_text(re.compile(r'labels=\["confidence"\].*min_confidence=0.3', re.S))
     labels, names = on_screen(app)

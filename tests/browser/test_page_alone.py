@@ -9,7 +9,7 @@ tn.bootstrap(tn.capri(tn.simulate.sample(truth, 100)), 5, progress=False)"""
 
 def test_a_label_follows_a_drag_and_a_shutdown_leaves_the_picture(lab):
     page = lab.run("alone.ipynb", [CELL])
-    slider = page.get_by_label("Least confidence")
+    slider = page.get_by_label("Hide edges below")
     slider.hover()
     page.mouse.down()
     expect(slider.locator("..")).to_contain_text("50%")

@@ -302,7 +302,7 @@ def test_a_causal_network_by_mouse(lab):
     page = lab.run("network.ipynb", [cell], height=1300)
     app = page.locator(".tn-app")
     app.get_by_label("Add a group…").select_option("sex:female")
-    expect(app.locator(".tn-scores")).to_contain_text("Score before mediators1.00")
+    expect(app.locator(".tn-scores")).to_contain_text("Discrimination score1.00")
     app.get_by_label("Add a mediator…").select_option("department")
     expect(app.locator(".tn-scores")).to_contain_text("Negative explained100%")
     expect(app.locator(".tn-code")).to_contain_text('network.subgroup(["sex:female"], mediators=')

@@ -80,7 +80,7 @@ def _timing(trees):
 def test_the_timing_counts_steps_and_trunks(trees):
     timing = _timing(trees)
     assert timing.steps.to_numpy().tolist() == [["VHL:Mutation", "PTEN:Mutation", 2, 1, False]]
-    assert {"2 patients, 1 opposite", "4 of 5", "1 of 3"} <= set(texts_of(timing.plot()))
+    assert {"2 patients, against 1", "4 of 5", "1 of 3"} <= set(texts_of(timing.plot()))
     assert timing.ranking["in_trunk"].sort_index().tolist() == [1, 1, 4]
     assert "How often it comes first" in texts_of(timing.plot(kind="timeline"))
     assert timing.notes == trees.notes[:2]

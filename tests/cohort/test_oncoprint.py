@@ -83,7 +83,7 @@ def test_pathways_hypotheses_and_event_rows():
         "B or C",
         "75%",
         "P",
-        "In no pathway",
+        "Other genes",
         "Hypotheses",
     ]
     assert [text for text in texts_of(picture) if text in wanted] == wanted

@@ -75,7 +75,7 @@ def test_intervals_are_saved_and_shown(network, tmp_path):
 
 def test_berkeley_says_that_the_walks_pass_the_departments():
     explorer = Explorer(learn(tn.datasets.berkeley()), "sex:female")
-    assert states(User(explorer).text, "100%", "walks", "admission:denied", "through", "department")
+    assert states(User(explorer).text, "through", "department", "100%", "walks", "admission:denied")
     explorer.close()
 
 

@@ -151,12 +151,12 @@ def test_the_headline_names_a_lesion_apart_from_the_supported_links():
     neighbours = {"A": ("CDKN2A", "Deletion"), "B": ("CDKN2B", "Deletion")}
     strong = patterns(none=60, A=10, AB=30, C=10, CD=30).rename(events=neighbours)
     assert "C and D occur together more often than chance can explain." in repr(tn.capri(strong))
-    assert "CDKN2B deletion may have been altered by one deletion" in repr(tn.capri(strong))
+    assert "CDKN2B deletion may come from a single change" in repr(tn.capri(strong))
     assert "one deletion may have removed both" in tn.capri(strong).explain("CDKN2A", "CDKN2B")
     lung = tn.datasets.lung().select(min_frequency=0.04, min_count=3)
     weak = tn.capri(lung.merge_events(["MAP2K4:Deep deletion", "MAPK7:Deep deletion"]))
     assert weak.evidence["q_value"].min() > 0.1
-    assert "may have been altered by one deletion" in repr(weak)
+    assert "may come from a single change" in repr(weak)
 
 
 def test_one_lesion_is_seen_through_collapsed_genes():
@@ -182,8 +182,8 @@ def test_each_order_in_the_table_the_words_and_the_picture(order, counts):
     (row,) = model.evidence.itertuples()
     assert [row.order, row.source_first, row.target_first] == [order, *counts]
     explained, summed_up = {
-        "supported": ("decided:", "One order is decided: A comes before B."),
-        "contradicted": ("decided, and the arrow points the wrong way", "B comes before A, so"),
+        "supported": ("decided:", "1 pair: A comes before B."),
+        "contradicted": ("decided, and the arrow points the wrong way", "but B comes first"),
         "assumed": ("only assumed", "does not decide which"),
         "unknown": ("unknown", "does not decide which"),
     }[order]
@@ -259,7 +259,7 @@ def test_the_tumours_do_not_contradict_an_effect_that_points_both_ways():
         cohort.annotate(fractions=cohort.to_frame().where(lambda x: x == 1) * [0.45, 0.1])
     )
     assert sorted(model.evidence["order"]) == ["contradicted", "supported"]
-    assert "One order is decided: A comes before B." in repr(model)
+    assert "1 pair: A comes before B." in repr(model)
 
 
 @pytest.mark.parametrize("method", [tn.pc, tn.iamb, tn.hill_climb])

@@ -95,7 +95,7 @@ LIMITED = tn.Hypothesis("C or D", name="H", causes="A")
         (lambda: tn.capri(chain(), [LIMITED, "A and D"]), ["H", "A and D"], "against another"),
         (lambda: tn.capri(chain(), LIMITED), ["C or D", "D"], facts("D", "part of", "H")),
         (lambda: tn.capri(CYCLE, "A or B", resamples=0), "CB", facts("weakest", "cycle")),
-        (lambda: tn.bootstrap(tn.capri(chain()), 5), "BA", facts("no edge", "0%", "replicates")),
+        (lambda: tn.bootstrap(tn.capri(chain()), 5), "BA", facts("missing", "0%")),
     ],
 )
 def test_explanations(infer, pair, answer):

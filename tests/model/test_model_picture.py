@@ -37,7 +37,7 @@ def test_labels_follow_what_is_known():
     sure = tn.bootstrap(model, 20)
     assert "from 20 bootstrap replicates" in prose_of(sure.plot())
     assert "p = " not in prose_of(sure.plot())
-    assert "not with the evidence" in prose_of(sure.plot(labels=["confidence", "p_raising"]))
+    assert "do not measure evidence" in prose_of(sure.plot(labels=["confidence", "p_raising"]))
     assert "On the edges" not in prose_of(sure.plot(labels=[]))
 
 
@@ -135,3 +135,11 @@ def test_numbers_never_round_to_certainty():
 def test_impossible_options(options, message):
     with refused(message):
         tn.caprese(chain()).plot(**options)
+
+
+def test_an_event_whose_edges_are_hidden_is_not_said_to_have_none():
+    model = tn.capri(chain())
+    assert "Without an edge:" in texts_of(model.plot())
+    weak = tn.bootstrap(tn.capri(tn.datasets.lung().select(min_frequency=0.09)), 50)
+    hiding = texts_of(weak.plot(min_confidence=weak.edges["confidence"].max()))
+    assert "With no edge drawn:" in hiding and "Without an edge:" not in hiding

@@ -12,6 +12,8 @@ import tronco_nb as tn
 from tests.support.builders import SVG, chain
 from tronco_nb._render.figure import to_bytes
 from tronco_nb._render.picture import output_forms
+from tronco_nb._render.preview import preview
+from tronco_nb._render.svg import data_address
 
 
 def network():
@@ -55,3 +57,13 @@ def test_each_kind_of_picture_fits_a_column_and_a_page(name, millimetres):
     assert root.get("width") == f"{millimetres}mm"
     points_per_unit = millimetres / 25.4 * 72 / float(root.get("viewBox").split()[2])
     assert min(float(t.get("font-size")) for t in root.iter(f"{SVG}text")) * points_per_unit >= 6
+
+
+def test_a_translucent_band_does_not_hide_what_lies_under_it():
+    svg = (
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 20 20">'
+        '<polygon points="5,5 15,5 15,15 5,15" fill="#000000"/>'
+        '<polygon points="2,2 18,2 18,18 2,18" fill="#ffffff" fill-opacity="0.2"/></svg>'
+    )
+    png = preview(f'<img class="tronco-picture" src="{data_address(svg)}">')
+    assert Image.open(io.BytesIO(png)).convert("L").getpixel((10, 10)) == pytest.approx(51, abs=8)

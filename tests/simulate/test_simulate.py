@@ -82,7 +82,7 @@ def test_a_model_that_is_not_conjunctive_says_so():
     )
     model = tn.capri(simulate.sample(either, 2000))
     for use in (partial(simulate.sample, samples=5), tn.next_events):
-        with pytest.warns(tn.TroncoWarning, match="without.*parents.*'D'"):
+        with pytest.warns(tn.TroncoWarning, match="parents.*without.*'D'"):
             use(model)
 
 
@@ -175,7 +175,7 @@ def test_the_chart_of_a_grid():
         }
     )
     picture = simulate.plot(results, "recall", panels=None)
-    assert "<a>" in texts_of(picture) and "up to 2 networks" in prose_of(picture)
+    assert "<a>" in texts_of(picture) and "of 2 networks" in prose_of(picture)
     marks = [
         shape.points
         for shape, _, _ in picture._scene.shapes()

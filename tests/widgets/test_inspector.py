@@ -102,7 +102,7 @@ def test_nodes_have_the_colours_of_the_download():
     view = ModelView(tn.compare(models))
     user, colours = User(view), set()
     for least in ("0", "100", "0"):
-        user.set("Least confidence", least)
+        user.set("Hide edges below", least)
         graph = view._pane.picture()._content
         shown = {node.data["name"]: node.data["light"] for node in user.graph.nodes}
         for node, card in zip(graph.nodes, arrange(graph).cards, strict=True):

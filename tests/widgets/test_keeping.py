@@ -47,7 +47,7 @@ def study(tmp_path, monkeypatch):
     under_method(user, "Replicates", "10")
     user.click("Bootstrap")
     settled(bench)
-    user.set("Least confidence", "20")
+    user.set("Hide edges below", "20")
     user.click("Download")
     user.set("Printed width", "85mm")
     yield bench
@@ -77,7 +77,7 @@ def test_a_download_is_what_is_on_screen():
     bench = tn.Workbench(COHORT, score="aic", ranges={"smoker": (1, None)}, replicates=30)
     user = on_model(bench)
     every = user.edges()
-    user.set("Least confidence", "95")
+    user.set("Hide edges below", "95")
     user.set("Edge label", "joint_count")
     assert 0 < len(user.edges()) < len(every)
     user.click("Download")

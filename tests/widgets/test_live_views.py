@@ -33,7 +33,7 @@ def test_the_graph_is_laid_out_like_the_picture_and_holds_plain_values():
 def test_threshold_labels_and_formulas():
     model = tn.bootstrap(tn.capri(tn.Cohort.from_frame(random_frame(1, 60, 6))), 40)
     user = User(ModelView(model))
-    user.set("Least confidence", "90")
+    user.set("Hide edges below", "90")
     strong = model.edges.query("confidence >= 0.9")
     assert set(user.edges()) == edges_of(strong) != edges_of(model)
     user.set("Edge label", "joint_count")
@@ -48,8 +48,8 @@ def test_threshold_labels_and_formulas():
 def test_details():
     user = User(ModelView(tn.bootstrap(tn.capri(chain()), 5)))
     inspect(user, "A → B")
-    assert "A 40 (67%) 20 without 0 (0%) 20" in user.text
-    assert states(user.text, "confidence", 5, "nonparametric", "100%")
+    assert "with A 40 (67%) 20 without A 0 (0%) 20" in user.text
+    assert states(user.text, "confidence", 5, "replicates", "100%")
     inspect(user, "C")
     assert f"In 20 of 80 samples (25%): {', '.join(map(str, range(60, 80)))}" in user.text
 

@@ -31,7 +31,7 @@ def test_the_graphs_options_draw_the_same_nodes_edges_and_labels(threshold):
     view, changes = ModelView(model), []
     view._pane.on_change = lambda: changes.append(1)
     user = User(view)
-    user.set("Least confidence", threshold)
+    user.set("Hide edges below", threshold)
     user.set("Edge label", "q_value")
     user.click("Unlinked events")
     assert len(changes) == 3

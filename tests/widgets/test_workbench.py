@@ -298,10 +298,10 @@ def test_mistakes_are_messages(user):
     user.set("Seed", "1.5")
     assert "seed must be a whole number" in user.text
     assert user.widget.value == model
-    user.set("Resamples for the tests (0 for none)", "2")
+    user.set("Resamples in CAPRI's own tests (0 for none)", "2")
     assert settled(user.widget) is None
-    assert states(user.text, "Resamples for the tests", 2) and "resamples=" not in user.text
-    user.set("Resamples for the tests (0 for none)", "0")
+    assert states(user.text, "Resamples in CAPRI's own tests", 2) and "resamples=" not in user.text
+    user.set("Resamples in CAPRI's own tests (0 for none)", "0")
     model = settled(user.widget)
     user.set("Significance level", "0")
     assert "must be above 0" in user.text

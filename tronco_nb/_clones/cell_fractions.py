@@ -70,8 +70,8 @@ def fraction_tree(
             groups.append(group)
     groups.sort(key=lambda group: (-group.centre.sum(), *-group.centre))
     legend = [
-        "The clones were ordered by their cancer-cell fractions, whose standard deviation was "
-        f"taken to be {noise:.2f} near 100%."
+        "The clones were ordered by their cancer-cell fractions, allowing for errors of about "
+        f"{noise:.0%} in a fraction near 100%."
     ]
     everywhere = np.full(len(table.matrix), bool(trunk))
     clones = [Clone(None, trunk, everywhere, fractions=np.ones(len(table.matrix)))]
@@ -109,9 +109,9 @@ def fraction_tree(
     notes = _other_trees(sum_rule.movable_clones(*fitted, parents, context.tick)[walk[1:]])
     if settings["replicates"]:
         legend.append(
-            "The percentage on a branch is the share of "
-            f"{counted(settings['replicates'], 'resample')} of the {settings['resample']} that "
-            "put the clone directly below this parent."
+            f"The {settings['resample']} were redrawn at random "
+            f"{counted(settings['replicates'], 'time')}. The percentage on a branch says how "
+            "often the clone then had this parent."
         )
     return Tree(table, settings, clones, orders, conflicts, notes, legend)
 

@@ -129,7 +129,8 @@ def _legend(settings: dict[str, Any], estimated: dict[str, float]) -> list[str]:
         for name in RATES
     )
     legend = [
-        "A disc's area shows the share of the cells that belong to the clone itself. Mutations "
+        "A disc's area shows the estimated share of the cells that belong to the clone itself. "
+        "It allows for missing calls, so it can differ from the number of cells drawn. Mutations "
         "that the cells cannot order share a clone.",
         f"For the calls, {', and '.join(rates)}.",
     ]

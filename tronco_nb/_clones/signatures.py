@@ -176,13 +176,14 @@ def _legend(settings: Mapping[str, Any]) -> list[str]:
     legend = []
     if settings["replicates"]:
         legend.append(
-            "The percentage on a branch is the share of "
-            f"{counted(settings['replicates'], 'resample')} of the {settings['resample']} that "
-            "put the clone directly below this parent."
+            f"The {settings['resample']} were redrawn at random "
+            f"{counted(settings['replicates'], 'time')}. The percentage on a branch says how "
+            "often the clone then had this parent."
         )
     if rates := [f"{n.replace('_', ' ')} {settings[n]:g}" for n in RATES if n in settings]:
         legend.append(
-            f"Errors allowed for: {', '.join(rates)}. A row is the consensus of its mutations."
+            f"Errors allowed for: {', '.join(rates)}. A clone is drawn as present where the calls "
+            "of its mutations, taken together, say so."
         )
     return legend
 

@@ -165,7 +165,9 @@ def _summary(table: EventTable) -> str:
     altered = int(table.matrix.any(axis=1).sum())
     within = f" in {counted(genes, 'gene')}" if any(table.by_kind) else ""
     if table.measured is not None:
-        within += f" · {counted(int(table.measured.complete().sum()), 'sample')} measured for all"
+        within += (
+            f" · {counted(int(table.measured.complete().sum()), 'sample')} measured for every event"
+        )
     return (
         f"{counted(samples, 'sample')}, {altered:,} altered ({percent(altered / samples)}) · "
         f"{counted(events, 'event')}{within}"

@@ -11,7 +11,7 @@ from tronco_nb._cohort.picture_layers import layers_of
 from tronco_nb._render.oncoprint import Row
 from tronco_nb._utils.errors import TroncoError
 
-NO_PATHWAY = "In no pathway"
+NO_PATHWAY = "Other genes"
 
 
 def _columns_by_row(table: EventTable, unit: str) -> Mapping[str, list[int]]:

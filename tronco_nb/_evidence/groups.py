@@ -242,8 +242,8 @@ def _adjustment(
         rough=covariates.rough(),
     )
     remarks = [
-        f"Too few genes lie outside those compared, so each event's {name} was counted on the "
-        "other compared genes too."
+        f"Too few genes lie outside those compared, so in the test of each gene, {name} was "
+        "counted on the other compared genes too."
         for name in recounted
     ]
     if uncounted:

@@ -43,7 +43,7 @@ def gene_map(answers: Answers, title: str) -> GeneMap:
     for label in shown:
         column = table.by_label[label]
         gene, is_placed = table.events[column][0], label in phase or not phase
-        own_phase = phase.get(label, "not decided" if phase else "")
+        own_phase = phase.get(label, "not clearly either" if phase else "")
         drawn.append(
             Gene(
                 gene,
@@ -86,7 +86,7 @@ def _phases(answers: Answers) -> dict[str, str]:
         return {}
     groups = answers.timing.ranking["group"]
     placed = groups.index[groups == groups[answers.orders["source"].iloc[0]]]
-    return {label: answers.phases.get(label, "not decided") for label in placed}
+    return {label: answers.phases.get(label, "not clearly either") for label in placed}
 
 
 def _chosen_pairs(answers: Answers, shown: list[str]) -> list[_Pair]:

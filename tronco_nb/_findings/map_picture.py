@@ -15,7 +15,7 @@ from tronco_nb._render.scene import Box, Curve, Point, Polygon, Rect, Scene, Sha
 LineKind = Literal["together", "exclusive", "order"]
 
 WIDTH = 800
-_PHASES = {"early": ACCENT, "not decided": FAINT, "later": RED}
+_PHASES = {"early": ACCENT, "later": RED, "not clearly either": FAINT}
 _LINES: dict[LineKind, tuple[str, tuple[float, ...]]] = {
     "order": (FAINT, ()),
     "together": (INK, ()),
@@ -33,7 +33,7 @@ class Gene(NamedTuple):
     """The word below the name, such as "amplification". Mutations have none."""
     share: float
     phase: str
-    """One of "early", "later" and "not decided", or empty if the map shows no order."""
+    """One of "early", "later" and "not clearly either", or empty if the map shows no order."""
     is_placed: bool
     """False if nothing is known of its order. Such genes come last, off the band."""
     is_italic: bool

@@ -110,10 +110,10 @@ class Findings(Result, saved_as="Findings"):
         if answers.results:
             notes.append(
                 Note(
-                    "A q-value is the share of false findings to expect among those at least as "
-                    f"strong. A result is listed here only if q ≤ {answers.level:.2g}. That is "
-                    "stricter than the separate analyses, which may show more. The findings are "
-                    "associations, and do not show causes."
+                    "A q-value is a p-value corrected for the number of tests. Since several "
+                    "questions are asked at once, a result is listed only if q ≤ "
+                    f"{answers.level:.2g}. An analysis of one question alone may show more. The "
+                    "findings are associations, and do not show causes."
                 )
             )
         for question, result in answers.results.items():

@@ -181,12 +181,13 @@ def _partners(answers: Answers, lead: str, rows: Sequence[Any]) -> str:
     """Return how often an event is found with and without each of its partners."""
     partners = [_partner(row, lead) for row in rows]
     names = list(map(answers.name, partners))
+    each = ", and also with ".join(names)
     if rows[0].verdict == "together":
-        claim = f"occurs more often than expected with {joined(names)}"
+        claim = f"occurs more often than expected with {each}"
     elif _is_rare(rows[0]):
         claim = f"is rarely found together with {joined(names, 'or')}"
     else:
-        claim = f"occurs less often than expected with {joined(names)}"
+        claim = f"occurs less often than expected with {each}"
     shares: list[str] = []
     for row, partner, name in zip(rows, partners, names, strict=True):
         own, other = row.source_patients, row.target_patients

@@ -220,7 +220,7 @@ CAPRI = _Capri(
         clocks.CLOCK,
         Option(
             "resamples",
-            "Resamples for the tests (0 for none)",
+            "Resamples in CAPRI's own tests (0 for none)",
             partial(check_int, "resamples", low=0, high=MAX_RESAMPLES),
             step=10,
         ),

@@ -58,18 +58,16 @@ def line_labels(values: Mapping[str, Sequence[Sequence[float]]]) -> list[str]:
 
 
 def _label(column: str, values: Sequence[float]) -> str:
-    """Return a line's label. A mutual effect has two values, which are given as a range."""
+    """Return a line's label. A mutual effect has two values, which must not read as an interval."""
     low, high = (LABELS[column][0](value) for value in (min(values), max(values)))
-    if low == high:
-        return low
-    return f"{low.removesuffix('%')}–{high.split()[-1].removeprefix('×')}"
+    return low if low == high else f"{low}, {high.split()[-1]}"
 
 
 def label_key(columns: Sequence[str], *, several: bool) -> str:
     """Return the sentences that say what these labels mean, for one model or for several."""
     key = f"On the edges: {'; '.join(LABELS[column][1] for column in columns)}." if columns else ""
     if {"p_temporal", "p_raising"} & set(columns):
-        key += " tp and pr shrink with the number of resamples, not with the evidence."
+        key += " The values tp and pr are steps of the method, and do not measure evidence."
     if several and set(columns) - {"joint_count"}:
         key += " A shared edge is labelled for each model, in the order of the legend."
     return key

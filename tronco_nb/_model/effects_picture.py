@@ -14,8 +14,11 @@ from tronco_nb._utils.errors import TroncoError
 
 MAX_EVENTS = 60
 PANEL_KEY = (
-    "In the heat map, the event of a column multiplies the rate of the event of a row by the "
-    "number shown. Rates are relative to that at which an unaltered tumour is found."
+    "The heat map shows the factor by which each column's event multiplies the rate of each "
+    "row's event. An effect is an edge only if it is at least 1.5-fold and rests on enough "
+    "patients. An event's base rate is its rate before any other event, where 1 is the rate at "
+    "which such a tumour is diagnosed. The row for observation shows how each event changes that "
+    "rate of diagnosis."
 )
 
 

@@ -97,7 +97,8 @@ class _Pair:
         confidence = fitted.confidence()
         if confidence is not None and status > EdgeStatus.NOT_TESTED:
             share = percent(confidence[self.source, self.target])
-            sentences.append(f"The edge appears in {share} of the {fitted.replicate_noun}s.")
+            subject = "The edge" if status == EdgeStatus.EDGE else "The missing edge"
+            sentences.append(f"{subject} appears in {share} of the {fitted.replicate_noun}s.")
         return " ".join(filter(None, sentences))
 
     def effect(self) -> str:
@@ -119,7 +120,7 @@ class _Pair:
         return [
             wording.link_sentence(edge, evidence, self.a, self.b),
             wording.order_sentence(edge, self.a, self.b),
-            *wording.limits(evidence),
+            *wording.limits(evidence, edge),
         ]
 
     def reason(self, status: EdgeStatus) -> str:
@@ -257,7 +258,7 @@ class _Pair:
     def outweighed(self) -> str:
         parent = self.fitted.parents[self.target][0]
         theirs, ours = self.fitted.weights([parent, self.source], self.target)
-        status = "the same weight and comes first by name" if theirs == ours else "more weight"
+        status = "the same weight and comes first by name" if theirs == ours else "a higher weight"
         return (
             "It meets Suppes' conditions, but a tree gives each event one parent, and "
             f"{self.name(parent)} has {status} ({theirs:.3f} against {ours:.3f})."

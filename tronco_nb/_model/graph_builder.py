@@ -110,6 +110,8 @@ class GraphBuilder:
             # A colour means one thing. The cards name their kinds, so the discs can do without.
             nodes = [replace(node, color=FAINT) if node.color else node for node in nodes]
             kinds = dict.fromkeys(kinds, FAINT) if len(self._colors) == 1 else {}
+        ends = {end for model in self._models for pair in model.evidence.edges for end in pair}
+        has_hidden_edges = not ends.isdisjoint(events)
         graph = Graph(
             replace(caption, notes=notes, caveats=caveats),
             nodes,
@@ -123,6 +125,7 @@ class GraphBuilder:
             keys=keys or {},
             unlinked=unlinked,
             unnamed=len(events) - len(unlinked) if unlinked else 0,
+            unlinked_heading="With no edge drawn" if has_hidden_edges else "Without an edge",
             panel=panel,
         )
         return Picture(graph)

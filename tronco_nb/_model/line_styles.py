@@ -117,7 +117,7 @@ def legend_keys(
     link_keys = {}
     for link in filter(links.__contains__, _LINK_KEYS):
         supported = link == "supported"
-        name = "chance or confounded" if coloured and not supported else _LINK_KEYS[link]
+        name = "thin: chance or confounded" if coloured and not supported else _LINK_KEYS[link]
         dash = CONFOUNDED_DASH if name == "confounded" else ()
         link_keys[name] = Edge(0, 0, dash=dash, supported=supported, head="none")
     order_keys = {

@@ -69,7 +69,8 @@ EFFECTS = Arrows(
     signed=True,
     labels=("rate_ratio", "confidence"),
     caveat="An arrow points to the event whose rate changes, which need not be the later one. A "
-    "line with two heads means that each event affects the other.",
+    "line with two heads means that each event affects the other, and its label gives both "
+    "factors.",
     link_test="Fisher's exact test, in the direction of its effect",
     not_chosen="with no effect that is large and stable enough",
 )

@@ -141,7 +141,7 @@ def _unlinked_line(graph: Graph, width: float) -> Scene:
     def phrase(*texts: Text) -> Scene:
         return Scene(texts[-1].x + texts[-1].width, 15, [*texts])
 
-    phrases = [phrase(Text(0, 7.5, "Without an edge:", fill=MUTED, bold=True))]
+    phrases = [phrase(Text(0, 7.5, f"{graph.unlinked_heading}:", fill=MUTED, bold=True))]
     for node, (name, rest) in zip(graph.unlinked, unlinked_words(graph), strict=True):
         first = Text(0, 7.5, shorten(name, 11, 170), fill=INK, italic=node.italic)
         phrases.append(

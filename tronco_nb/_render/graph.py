@@ -105,6 +105,7 @@ class Graph:
     """Nodes that get no card, and are named in a line of text below the graph."""
     unnamed: int = 0
     """How many more of those there are."""
+    unlinked_heading: str = "Without an edge"
     panel: Callable[[float | None], Scene] | None = None
     """Draws a second panel for the static picture, within a width if one is given."""
 
@@ -180,7 +181,8 @@ def legend_of(graph: Graph) -> Legend:
         keys = [_line_key(name, edge, headed=True) for name, edge in examples.items()]
         legend.append((heading, keys))
     legend += [(graph.kinds_title, kinds), ("Pathway", marks)]
-    if any(edge.confidence is not None and edge.supported is None for edge in graph.edges):
+    unset = [edge for edge in graph.edges if edge.supported is None and edge.thickness is None]
+    if any(edge.confidence is not None for edge in unset):
         levels = [_line_key(percent(c), Edge(0, 0, confidence=c)) for c in (0.25, 0.5, 1)]
         legend.append(("Confidence", levels))
     if any(edge.member for edge in graph.edges):

@@ -87,7 +87,7 @@ def draw_heat_map(heat: HeatMap, room: float | None) -> Scene:
     scene.add(*(Rects(rects, fill) for fill, rects in cells.items()), *marks)
 
     scene.place(_key(), 0, scene.height + 10)
-    words = f"Edges are {'in bold' if numbered else 'dotted'}."
+    words = f"{'Bold type' if numbered else 'A dot'} marks an effect that is an edge."
     scene.place(paragraph(words, _SIZE, scene.width, MUTED), 0, scene.height + 2)
     return scene
 

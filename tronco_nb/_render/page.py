@@ -1,5 +1,6 @@
 """What surrounds every picture: a heading above, a legend and one line of notes below."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -53,6 +54,9 @@ class Caption:
         # In a narrow column a short caveat may wrap, since it must not be lost.
         if text_width(first, NOTE_SIZE) <= max(width, MIN_WIDTH):
             return first
+        start = f"{re.split('[.:] ', first)[0]}. The caption says more."
+        if text_width(start, NOTE_SIZE) <= max(width, MIN_WIDTH):
+            return start
         return "This result has limits, which the caption explains."
 
     @property

@@ -69,6 +69,13 @@ def _in_few_colors(image: Image.Image) -> Image.Image:
     return few
 
 
+def _fill(given: dict[str, str]) -> str:
+    """Return a shape's colour with its opacity, so that a band does not hide what lies under it."""
+    if "fill-opacity" not in given:
+        return given["fill"]
+    return f"{given['fill']}{round(255 * float(given['fill-opacity'])):02x}"
+
+
 def _numbers(text: str) -> list[float]:
     return [float(number) for number in _NUMBER.findall(text)]
 
@@ -113,7 +120,7 @@ def _dashes(points: Sequence[Point], pattern: Sequence[float]) -> Iterator[list[
 
 class _Painter:
     def __init__(self, image: Image.Image, scale: float) -> None:
-        self.image, self.draw, self.scale = image, ImageDraw.Draw(image), scale
+        self.image, self.draw, self.scale = image, ImageDraw.Draw(image, "RGBA"), scale
 
     def paint(self, group: ElementTree.Element, x: float, y: float) -> None:
         for element in group:
@@ -132,7 +139,7 @@ class _Painter:
                 )
             elif tag == "polygon":
                 points = self.placed(_numbers(given["points"]), x, y)
-                self.draw.polygon(points, given["fill"])
+                self.draw.polygon(points, _fill(given))
                 if "stroke" in given:
                     self.draw.line([*points, points[0]], given["stroke"], self.width(given))
             elif tag == "path" and "stroke" in given:
@@ -154,7 +161,7 @@ class _Painter:
             x0, x1 = round((x + left) * scale), round((x + left + width) * scale)
             y0, y1 = round((y + top) * scale), round((y + top + height) * scale)
             if x1 > x0 and y1 > y0:
-                self.draw.rectangle((x0, y0, x1 - 1, y1 - 1), given["fill"])
+                self.draw.rectangle((x0, y0, x1 - 1, y1 - 1), _fill(given))
 
     def curve(self, given: dict[str, str], x: float, y: float) -> None:
         points = along(self.placed(_numbers(given["d"]), x, y))

@@ -12,10 +12,10 @@ from tronco_nb._stats.local_scores import LocalScores
 from tronco_nb._stats.subsets import MAX_CELLS, Subsets
 
 SEARCHES = {
-    "auto": "Exact where quick",
+    "auto": "Exact, unless too slow",
     "exact": "Exact",
     "hill_climb": "Hill climbing",
-    "tabu": "Tabu",
+    "tabu": "Hill climbing past peaks (tabu)",
 }
 
 # Work per node, in table cells times machine words: fixed, so that results do not depend on the

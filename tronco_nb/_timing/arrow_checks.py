@@ -88,7 +88,7 @@ def match_notes(fitted: Fitted, orders: ObservedOrders, matches: Matches) -> lis
             loose.append(label)
     notes = []
     if lacking:
-        notes.append(f"The other patients' data has no {listing(lacking, 12)}.")
+        notes.append(f"The other patients' data has no {listing(lacking, 12, 'or')}.")
     if renamed:
         notes.append(f"Some genes were matched under another symbol: {', '.join(sorted(renamed))}.")
     if loose:

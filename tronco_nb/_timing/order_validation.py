@@ -156,7 +156,8 @@ class OrderValidation(Result, saved_as="OrderValidation"):
         tested, wrong = int(edges["testable"].sum()), edges[edges["status"] == "backwards"]
         if not tested:
             return "No arrow could be tested."
-        start = f"The tumours could test {tested:,} of the arrows, and "
+        source = "tumours" if self._orders.basis == "fractions" else "trees"
+        start = f"The {source} could test {tested:,} of the arrows, and "
         if tested == 1:
             start += f"it {'points' if len(wrong) else 'does not point'} the wrong way."
         else:
@@ -175,7 +176,7 @@ class OrderValidation(Result, saved_as="OrderValidation"):
             )
         example = f"{'for example, ' if len(decided) > 1 else ''}{first} comes before {second}"
         which = f" for {len(decided):,} of them" if len(wrong) > 1 else ""
-        return f"{start} The reverse order is decided{which}: {example}."
+        return f"{start} That is too clear to be chance{which}: {example}."
 
     def _agreement_sentence(self) -> str:
         agreeing, total = self._votes()

@@ -156,7 +156,7 @@ def _steps_panel(orders: ObservedOrders, steps: Sequence[tuple[int, int]]) -> Sc
         color = BLUE if orders.decisions.before[a, b] else FAINT
         label = counted(int(first[a, b]), "patient")
         if first[b, a]:
-            label += f", {first[b, a]:,} opposite"
+            label += f", against {first[b, a]:,}"
         parts = [(unit * first[a, b], color), (unit * first[b, a], ORANGE)]
         _add_bar(panel, left + _ARROW + right + 10, y, parts, label)
     return panel

@@ -20,7 +20,7 @@ _ROW, _HEAD, _GROUP_GAP, _AXIS = 17, 34, 22, 38
 _WIDTH, _COUNT_WIDTH, _LEAST_TRACK, _NAME_WIDTH = 640, 52, 120, 110
 _SHARE_WIDTH, _SHARE_TRACK = 104, 60
 _NARROW_SHARE_WIDTH = 58
-_COLORS = {"early": ACCENT, "not decided": FAINT, "later": RED}
+_COLORS = {"early": ACCENT, "later": RED, "not clearly either": FAINT}
 _TICKS = (0.5, 0.9, 0.1, 0.99, 0.01, 0.75, 0.25)
 """In the order in which they get room on the axis."""
 _NAMED_WHEN_UNRANKED = 6
@@ -69,10 +69,10 @@ def timeline(orders: ObservedOrders, title: str, max_events: int) -> FlexibleDra
 
 def _rows(orders: ObservedOrders, shown: Index) -> list[_Row]:
     kinds_differ = len({orders.events[event][1] for event in shown}) > 1
-    phases = np.select(wording.phases(orders), ["early", "later"], "not decided").tolist()
+    phases = np.select(wording.phases(orders), ["early", "later"], "not clearly either").tolist()
     patients, shares = orders.present.sum(axis=0), {}
     if orders.estimates is not None:
-        shares = {"In only\nsome cells": orders.estimates.subclonal}
+        shares = {"How often\nsubclonal": orders.estimates.subclonal}
         if not np.isnan(orders.estimates.imbalanced.share).all():
             shares["Allelic\nimbalance"] = orders.estimates.imbalanced
     rows = []
@@ -96,13 +96,15 @@ def _notes(orders: ObservedOrders, rows: list[_Row]) -> list[str]:
     sentences = []
     if rows:
         sentences.append(
-            "A dot shows how often that mutation comes before a typical other one, in the "
-            "tumours that show an order. Lines are 95% intervals."
+            "A dot shows how often that mutation comes before another mutation in the same "
+            "tumour, where the two can be ordered. Lines are 95% intervals."
         )
         if len(rows[0].shares) > 1:
             sentences.append(
-                "Allelic imbalance means that the mutated allele outnumbers the normal one, mostly "
-                "because that was lost."
+                "The percentages are shares of the patients with that mutation. It is subclonal "
+                "if it is in only some of the cancer cells. Allelic imbalance means that the "
+                "mutated allele outnumbers the normal one, usually because the normal copy was "
+                "lost."
             )
     if orders.basis == "fractions":
         sentences.append("Two mutations that are both in all of a tumour's cells have no order.")

@@ -114,9 +114,9 @@ def limits(orders: ObservedOrders) -> list[Note]:
     low = [orders.names[n] for n in np.flatnonzero(doubts.reads_low & before.any(axis=0))]
     if low:
         sentences.append(
-            f"The fractions of {joined(low[:NAMED])} are low by about the same amount in most "
-            "tumours. That is counted as coming later, but it could instead mean that some of "
-            "the sequencing reads were missed, as often happens with insertions."
+            f"{joined(low[:NAMED])} may be earlier than shown. In most tumours, the fraction is "
+            "lower than expected by about the same amount. That could mean that sequencing "
+            "missed some reads, as often happens with insertions."
         )
     return [caution(sentence) for sentence in sentences]
 

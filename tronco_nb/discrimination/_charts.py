@@ -92,7 +92,7 @@ def individuals(scored: Scored, by: Any) -> Picture:
     caption = scored.caption(
         "Each row's score, from 0 (leads to the positive decision) to 1 (the negative)"
     )
-    return Picture(draw_chart(caption, panels, Axis("PageRank score"), Axis("Rows")))
+    return Picture(draw_chart(caption, panels, Axis("PageRank score"), Axis("People")))
 
 
 def subgroups(scored: Scored, listed: list[Any]) -> Picture:
@@ -118,7 +118,7 @@ def subgroups(scored: Scored, listed: list[Any]) -> Picture:
             caption,
             {"": lines},
             Axis("A member's own PageRank score"),
-            Axis("Share of the rows"),
+            Axis("Share of the people"),
             "Subgroup",
             names,
         )

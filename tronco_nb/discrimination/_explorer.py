@@ -213,8 +213,9 @@ class Explorer(Editor):
         if name is None or shares[name] < 0.5:
             return []
         sentence = (
-            f"{percent(shares[name])} of this group's walks to {data.labels[side - 2]} pass "
-            f"through {name}. If that is a legitimate ground, it explains that much of the score."
+            f"The commonest route is through {name}: {percent(shares[name])} of this group's "
+            f"walks to {data.labels[side - 2]} pass through it. If that is a legitimate ground, "
+            "it explains that much of the score."
         )
         return [ui.message("note", sentence)]
 
@@ -258,11 +259,11 @@ def _figures(row: pd.Series, median: float, mediated: bool) -> list[ui.Child]:
         return percent(row[name]) if form == "%" else format(row[name], form)
 
     # The bare score is no verdict: accepted grounds may explain all of it, so it does not lead.
-    figures = {"Rows": shown("count", ",.0f")}
+    figures = {"People": shown("count", ",.0f")}
     if mediated:
         figures["Negative explained"] = shown("explainable_negative", "%")
         figures["Positive explained"] = shown("explainable_positive", "%")
-    figures["Score before mediators"] = shown("discrimination", ".2f")
+    figures["Discrimination score"] = shown("discrimination", ".2f")
     if "discrimination_low" in row and row["scored_share"] > 0:
         ends = shown("discrimination_low", ".2f"), shown("discrimination_high", ".2f")
         title = "95% interval"

@@ -35,7 +35,7 @@ COLORINGS = ("score", "level", "community")
 _BANDS = {"0–0.2": BLUE, "0.2–0.4": SKY, "0.4–0.6": YELLOW, "0.6–0.8": ORANGE, "0.8–1": RED}
 _LINES = {
     "from the chosen groups": Edge(0, 0, color=ACCENT),
-    "on from a mediator": Edge(0, 0, color=GREEN, dash=(8, 3)),
+    "after a mediator": Edge(0, 0, color=GREEN, dash=(8, 3)),
     "other": Edge(0, 0, color=FAINT, dash=(2, 3)),
 }
 _SCORE_CAVEAT = "A score says which decision a group tends to get, not how large the effect is."
@@ -116,8 +116,8 @@ def picture(
     for source, target in np.argwhere(drawn).tolist():
         kind = "other"
         if paths[source, target]:
-            kind = "on from a mediator" if source in between else "from the chosen groups"
-        style = _LINES[kind] if starts or kind == "on from a mediator" else Edge(0, 0, color=INK)
+            kind = "after a mediator" if source in between else "from the chosen groups"
+        style = _LINES[kind] if starts or kind == "after a mediator" else Edge(0, 0, color=INK)
         if style in _LINES.values():
             used.add(kind)
         weight = data.raising[source, target]
@@ -134,7 +134,8 @@ def picture(
         )
     key = (
         "An edge from a to b is labelled with its weight, P(b | a) − P(b | not a). A group's "
-        "score is the share of its walks to a decision that end at the negative one."
+        "score is the share of its walks to a decision that end at the negative one, and its "
+        "percentage is its share of the people."
     )
     name = data.title or "Causal network" if title is None else title and check_text("title", title)
     graph = Graph(

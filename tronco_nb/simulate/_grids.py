@@ -206,9 +206,11 @@ def plot(
         ]
     words = measure.replace("_", " ").capitalize()
     over = counted(int(means["count"].max()), "network" if "network" in units else "run")
+    if means["count"].nunique() > 1:
+        over = f"up to {over}"
     heading = f"{words} in simulation" if title is None else title
     caption = Caption(
-        heading, f"Mean of up to {over} at each point, with its standard error", caveats=caveats
+        heading, f"Mean of {over} at each point, with its standard error", caveats=caveats
     )
     values = sorted(means[x].unique())
     across = Axis(

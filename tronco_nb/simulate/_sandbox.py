@@ -48,7 +48,7 @@ def _left_out(model: Model) -> dict[str, str]:
     cohort, reasons = model.cohort, dict[str, str]()
     for group in cohort.identical_events():
         names = f"{', '.join(group[:-1])} and {group[-1]}"
-        reason = f"{names} occur in exactly the same patients, so CAPRI cannot tell them apart."
+        reason = f"{names} occur in exactly the same patients, so nothing shows which came first."
         reasons |= dict.fromkeys(group, reason)
     for event in cohort.constant_events():
         who = "Every" if model.probability(event) else "No"
@@ -253,7 +253,7 @@ class Sandbox(Editor):
             *dict.fromkeys(unused.values()),
             f"No edge to or from {' or '.join(sorted(unused))} was tested.",
         ]
-        header = ["a → b", "P(a)", "P(b)", "P(b | a)", "P(b | not a)", "Edge"]
+        header = ["x → y", "P(x)", "P(y)", "P(y | x)", "P(y | not x)", "Edge"]
         return [
             ui.element("img", src=image, alt=picture._description),
             ui.table(rows, header=header),

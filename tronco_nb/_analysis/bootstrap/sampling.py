@@ -116,9 +116,10 @@ def checked_sampler(fitted: Fitted) -> Sampler:
         unlike[event] &= (nodes.matrix[:, event] & ~nodes.matrix[:, parents].all(axis=1)).any()
     if unlike.any():
         warn(
-            "This takes each event to need all its parents, but some often occur without all their "
-            f"parents, and come out too rare: {listing(np.array(nodes.labels)[unlike].tolist())}. "
-            "tn.cbn fits such a network directly.",
+            "This calculation assumes that an event needs all its parents. These events often "
+            "occur without them, so their chances here are too low: "
+            f"{listing(np.array(nodes.labels)[unlike].tolist())}. tn.cbn fits such a network "
+            "directly.",
             NoteKind.CAUTION,
         )
     return sampler

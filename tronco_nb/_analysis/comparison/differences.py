@@ -126,7 +126,7 @@ def _edge_headline(differences: Differences) -> str:
     if not different:
         verb = "differs" if unclear == 1 else "differ"
         return f"{doubt} the {counted(unclear, 'unshared edge')} really {verb} between the cohorts."
-    found = f"The cohorts really differ in {counted(different, 'edge')}."
+    found = f"The groups differ in {counted(different, 'edge')} by more than chance."
     return f"{found} For {unclear:,} more, there is too little data to tell." if unclear else found
 
 

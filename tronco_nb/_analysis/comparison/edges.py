@@ -103,4 +103,6 @@ def confidence_source(fits: Fits) -> str:
 def agreement(fits: Fits) -> str:
     edges = holders(fits)
     shared = sum(len(names) == len(fits) for names in edges.values())
-    return f"{len(fits)} models · {counted(len(edges), 'edge')}, {shared:,} in all of them"
+    return (
+        f"{len(fits)} models · {counted(len(edges), 'edge')}, {shared:,} shared by all the models"
+    )

@@ -145,8 +145,8 @@ def _warn_of_lacking_events(fitted: Fitted, table: EventTable) -> None:
             lacking = lacking_under(operator, formula, table)
             if lacking and linked[node]:
                 warn(
-                    f"The cohort has no data on {listing(lacking)}, whose absence "
-                    f"{fitted.nodes.labels[node]!r} asks for, so {outcome}.",
+                    f"The cohort has no data on {listing(lacking)}. The hypothesis "
+                    f"{fitted.nodes.labels[node]!r} depends on their absence, so {outcome}.",
                     NoteKind.CAUTION,
                 )
                 break

@@ -102,8 +102,8 @@ def read_copy_number(
     if of_portal and policy is None and (calls.codes == grid.NO_VALUE).any():
         policy = "keep"
         warn(
-            f"{table.name} has cells with no value. They count as not measured, since cBioPortal "
-            "and GENIE mark so the genes that a sample's panel lacks."
+            f"{table.name} has entries with no value. They count as not measured, rather than as "
+            "not altered."
         )
     is_mostly_two = 2 * (calls.codes == 4).sum() > calls.codes.size >= 10
     if ploidy is None and is_mostly_two and not (calls.codes < 2).any():

@@ -50,15 +50,20 @@ def _link_sentences(links: Mapping[Pair, EdgeEvidence], evidence: Evidence) -> l
     causes = ["chance", *evidence.allowed_for]
     bar = "expected" if rest else f"{joined(causes)} can explain"  # the causes are named once
     sentences = []
-    for pairs, claim, verb in [
-        (together, f"occur together more often than {bar}", "do"),
-        (apart, "tend to exclude each other", "do"),
-        (lesions, "may have been altered by one deletion, gain or fusion", "may"),
+    for pairs, claim in [
+        (together, f"occur together more often than {bar}"),
+        (apart, "tend to exclude each other"),
     ]:
         if pairs:
-            verb = "does" if verb == "do" and len(pairs) == 2 else verb
+            verb = "does" if len(pairs) == 2 else "do"
             others = f", as {verb} {counted(len(pairs) - 1, 'other pair')}" if pairs[1:] else ""
             sentences.append(f"{joined(pairs[0])} {claim}{others}.")
+    if lesions:
+        others = f", and so may {counted(len(lesions) - 1, 'other')}" if lesions[1:] else ""
+        sentences.append(
+            f"The link between {joined(lesions[0])} may come from a single change to the "
+            f"DNA{others}."
+        )
     if len(rest) == 1:
         subject = f"The link between {joined(rest[0])}"
     elif sentences:
@@ -71,26 +76,26 @@ def _link_sentences(links: Mapping[Pair, EdgeEvidence], evidence: Evidence) -> l
 
 
 def _order_summary(links: Mapping[Pair, EdgeEvidence]) -> str:
+    # The example is the best supported link, which a picture is the least likely to leave out.
     # A mutual effect points both ways, so this never counts the arrows that agree.
     right, wrong = (
-        sorted(
-            (pair for pair, edge in links.items() if edge.order == order),
-            key=lambda pair: -abs(links[pair].source_first - links[pair].target_first),
-        )
+        [pair for pair, edge in links.items() if edge.order == order]
         for order in ("supported", "contradicted")
     )
     if not right and not wrong:
         return "The data does not decide which events come first."
-    first, second = reversed(wrong[0]) if wrong else right[0]
-    example, decided = f"{first} comes before {second}", len(right) + len(wrong)
+    decided = len(right) + len(wrong)
+    start = f"The tumours decide the order of {counted(decided, 'pair')}"
+    if not wrong:
+        source, target = right[0]
+        return f"{start}: {'for example, ' * (decided > 1)}{source} comes before {target}."
+    source, target = wrong[0]
+    example = f"the arrow runs from {source} to {target}, but {target} comes first"
     if decided == 1:
-        against = ", so that arrow points the wrong way" if wrong else ""
-        return f"One order is decided: {example}{against}."
-    start = f"The order of {decided:,} pairs is decided"
+        return f"{start}: {example}."
     if len(wrong) == 1:
-        return f"{start}, and one arrow points the wrong way: {example}."
-    against = f", and {len(wrong):,} arrows point the wrong way" if wrong else ""
-    return f"{start}{against}: for example, {example}."
+        return f"{start}, and one of those goes against the model: {example}."
+    return f"{start}, and {len(wrong):,} of those go against the model. For example, {example}."
 
 
 def links_of(evidence: Evidence) -> dict[Pair, EdgeEvidence]:
@@ -106,16 +111,17 @@ def links_of(evidence: Evidence) -> dict[Pair, EdgeEvidence]:
     return links
 
 
-def limits(evidence: Evidence) -> list[str]:
-    """Return a sentence for each thing that could not be checked."""
+def limits(evidence: Evidence, only: EdgeEvidence | None = None) -> list[str]:
+    """Return a sentence for each thing that could not be checked, for all edges or `only` one."""
     if not evidence.edges:
         return []
     sentences = evidence.adjustment.limits()
-    is_doubted = any(e.link == "confounded" and not e.lesion for e in evidence.edges.values())
+    edges = evidence.edges.values() if only is None else [only]
+    is_doubted = any(edge.link == "confounded" and not edge.lesion for edge in edges)
     if evidence.adjustment.rough and is_doubted:
         sentences.append(
-            "Mutation load was counted on genes that may be drivers themselves, which can make a "
-            "true link look confounded. To find out, include them in the model."
+            "Mutation load was counted on the genes outside the model. If those are drivers too, "
+            "a true link can look confounded, so try to include them."
         )
     if evidence.unplaced:
         sentences.append(
@@ -178,7 +184,7 @@ def order_sentence(edge: EdgeEvidence, source: str, target: str) -> str:
     elif edge.order == "assumed":
         sentence = f"The order is only assumed, because {source} is the more frequent."
     else:
-        sentence = f"The order is unknown: {source} is not clearly more frequent than {target}."
+        sentence = f"The order is unknown, since the frequencies do not clearly put {source} first."
     if edge.source_first + edge.target_first:
         return f"{sentence} The allele fractions do not decide it: {counts}."
     if edge.compared:

@@ -26,7 +26,7 @@ _ROW, _HEAD, _AXIS, _GAP = 17, 32, 38, 10
 _WIDTH, _NAME_WIDTH, _HEADING_WIDTH, _KEY_WIDTH = 640, 100, 84, 250
 _TRACKS = (110, 80)
 """The width that the intervals should have, and the least that they can do with."""
-_INTERVALS = "Lines are 95% intervals. The odds ratios are not adjusted."
+_INTERVALS = "Lines are 95% intervals. The odds ratios do not allow for mutation load."
 _COLORS = {DIFFERENT: ACCENT, CONFOUNDED: ORANGE, CHANCE: FAINT}
 _TICKS = (10, 100, 1000, 10_000, 3, 2)
 """With their inverses, in the order in which they get room on the axis."""

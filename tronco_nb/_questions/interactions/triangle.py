@@ -64,14 +64,15 @@ def triangle(tested: TestedPairs, title: str, max_events: int) -> FlexibleDrawin
     notes = [
         "Each square is a pair of events, and the events run from the commonest to the rarest. A "
         "square is coloured if the pair is supported at a false discovery rate of 10%, and its "
-        "shade gives the odds ratio. A ring marks a confounded pair, which could be due to "
+        "shade gives the odds ratio, which is above 1 for events that occur together and below 1 "
+        "for those that avoid each other. A ring marks a confounded pair, which could be due to "
         "mutation load, the gene panel, an annotation, or one change that affects both events.",
         *tested.notes,
     ]
     hidden = len(tested.events) - len(shown)
     note = f"Not drawn: {counted(hidden, 'more event')}." if hidden else ""
     if tested.is_load_unchecked:
-        note = f"Mutation load could not be checked. {note}".strip()
+        note = f"Mutation load could explain some of these pairs. {note}".strip()
     caption = Caption(title, tested.summary(), notes, headline=tested.headline(), note=note)
     states = {cell.state for cell in cells}
     keys = [

@@ -116,7 +116,9 @@ class Editor(App, Controller):
     def _show_code(self, code: str) -> None:
         copy = ui.button("Copy", "copy", code, label="Copy the code")
         shown = ui.element("pre", code)
-        self._code_panel.show(ui.fold("Python", "makes the same value", copy, shown, open=True))
+        self._code_panel.show(
+            ui.fold("Python", "code that gives the same result", copy, shown, open=True)
+        )
 
     def _hint(self) -> str:
         """Return what the static picture says of the widget that it stands for."""

@@ -81,8 +81,11 @@ def _two_by_two(fitted: Fitted, a: int, b: int) -> ui.Element:
         share = f" ({percent(altered / total)})" if total else ""
         return [name, f"{altered:,}{share}", f"{total - altered:,}"]
 
-    rows = [row(labels[a], both, first), row("without", second - both, fitted.samples - first)]
-    return ui.table(rows, header=["Samples", labels[b], "without"])
+    rows = [
+        row(f"with {labels[a]}", both, first),
+        row(f"without {labels[a]}", second - both, fitted.samples - first),
+    ]
+    return ui.table(rows, header=["Samples", f"with {labels[b]}", "without it"])
 
 
 def _statistics(fitted: Fitted, a: int, b: int) -> list[ui.Child]:
@@ -93,22 +96,21 @@ def _statistics(fitted: Fitted, a: int, b: int) -> list[ui.Child]:
     rows = []
     for kind, run in fitted.bootstraps.items():
         forward, backward = run.edges[a, b] / run.replicates, run.edges[b, a] / run.replicates
-        rows.append(
-            [f"Confidence, {counted(run.replicates, f'{kind} replicate')}", percent(forward)]
-        )
+        noun = "replicate" if kind == "nonparametric" else f"{kind} replicate"
+        rows.append([f"Confidence, {counted(run.replicates, noun)}", percent(forward)])
         if kind == fitted.leading_kind:
             rows.append(["The other way round", percent(backward)])
         if kind == fitted.leading_kind and not fitted.method.arrows.signed:
             rows.append(["In either direction", percent(min(forward + backward, 1))])
     rows = rows or [["Confidence", "not bootstrapped"]]
-    rows.append(["Overlap p, uncorrected", p_value(edge["p_overlap"])])
+    rows.append(["p-value of this pair alone", p_value(edge["p_overlap"])])
     tested = pd.notna(edge["p_raising"])
     if pd.notna(edge["p_temporal"]):
         rows.append(["Temporal priority p*", p_value(edge["p_temporal"])])
     if tested:
         rows.append(["Probability raising p*", p_value(edge["p_raising"])])
     if "rate_ratio" not in edge:
-        rows.append(["Weight", f"{edge['weight']:.3g}"])
+        rows.append(["Weight that the method gave it", f"{edge['weight']:.3g}"])
     else:
         ratios = edge["rate_ratio"], np.exp(fitted.weights([b], a)[0])
         rows.insert(0, [f"Rate of {edge['target']}", f"×{ratio_text(ratios[0])}"])
@@ -116,7 +118,7 @@ def _statistics(fitted: Fitted, a: int, b: int) -> list[ui.Child]:
     few = f"This edge rests on {counted(int(edge['joint_count']), 'sample')}."
     return [
         ui.table(rows),
-        tested and ui.muted("* Shrinks with the number of resamples, not with the evidence."),
+        tested and ui.muted("* A step of the method, which does not measure evidence."),
         judged.sign >= 0 and edge["joint_count"] <= 2 and ui.message("warning", few),
     ]
 

@@ -320,7 +320,7 @@ class GraphPane(Controller):
         return ui.element(
             "div",
             "confidence" in self._known
-            and ui.inline("Least confidence", slider, percent(threshold)),
+            and ui.inline("Hide edges below", slider, percent(threshold)),
             self._links and ui.inline("Edge label", ui.select("label", label, names)),
             self._has_rates and "strongest" in options and _strongest_list(options["strongest"]),
             formulas and ui.checkbox("Expand formulas", "switch", expanded, "expand"),
@@ -418,4 +418,5 @@ def _unlinked_line(graph: Graph) -> ui.Child:
         words += [ui.element("i" if node.italic else "span", name), f" {rest} "]
     if not words:
         return None
-    return ui.element("p", ui.element("b", "Without an edge: "), words, css="unlinked")
+    heading = ui.element("b", f"{graph.unlinked_heading}: ")
+    return ui.element("p", heading, words, css="unlinked")

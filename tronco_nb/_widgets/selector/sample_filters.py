@@ -131,7 +131,8 @@ class SampleFilters:
         text = (
             f"Possibly hypermutated: {counted(count, 'sample')} with more than "
             f"{self._usual_load:,} mutated genes, where the median is "
-            f"{np.nanmedian(self._loads):,.0f}. Their passengers can link unrelated genes."
+            f"{np.nanmedian(self._loads):,.0f}. So many chance mutations can make unrelated genes "
+            "seem linked."
         )
         label = "Set them aside: hypermutated"
         aside = ui.button("Set them aside", "load", self._usual_load, label=label)

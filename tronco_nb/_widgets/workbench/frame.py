@@ -93,4 +93,6 @@ def header(history: History, tab: Tab) -> list[ui.Child]:
 
 def code_fold(program: str) -> ui.Element:
     copy = ui.button("Copy", "copy", program, label="Copy the code")
-    return ui.fold("Python", "makes what this tab shows", copy, ui.element("pre", program))
+    return ui.fold(
+        "Python", "code that gives what this tab shows", copy, ui.element("pre", program)
+    )

@@ -24,7 +24,7 @@ from tronco_nb._widgets.workbench.starting_choices import decided_pairs
 
 _KINDS = {
     "nonparametric": "Resample the patients",
-    "statistical": "Redraw CAPRI's resamples",
+    "statistical": "Change only the random seed",
     "parametric": "Simulate from the model",
 }
 
@@ -128,9 +128,10 @@ def adjustments(chosen: Sequence[str], offered: Sequence[str]) -> ui.Element:
     return ui.section(
         "Adjust the links",
         ui.muted(
-            "A subtype or a site can make two events go together. Load and gene panel are allowed "
-            "for wherever the data tells them. A subtype that is defined by these same events "
-            "hides their true links too."
+            "Two events can seem linked only because they share a subtype or a hospital. "
+            "Mutation load and gene panel are allowed for automatically, where they are known. "
+            "Do not adjust for a subtype that these same events define, since that hides true "
+            "links."
         ),
         ui.row(chips, others and ui.picker("adjust", "Adjust for…", others)),
     )
@@ -199,7 +200,9 @@ def _bootstrap(replicates: int, work: ModelWork) -> list[ui.Element]:
     start = [
         ui.button("Bootstrap", "bootstrap", once=True, css="primary", disabled=not work.models),
         ui.element(
-            "span", f"with {counted(replicates, 'replicate')}, as set under Method", css="muted"
+            "span",
+            f"Press to run {counted(replicates, 'replicate')}, as set under Method",
+            css="muted",
         ),
     ]
     if work.bootstrapping is None:

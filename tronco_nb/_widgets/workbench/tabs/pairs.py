@@ -59,9 +59,9 @@ class PairsTab(PicturedTab):
         return ui.section(
             "",
             ui.muted(
-                "Two events that exclude each other may be two ways to take the same step. The "
-                f"model can try that for {names}. Since the pairs were found in these patients, a "
-                "model of the same patients is no further evidence for them."
+                "Two events that exclude each other may be two ways to take the same step. As a "
+                f"hypothesis, you can add {names}. The idea came from these patients, so only new "
+                "patients can confirm it."
             ),
             ui.row(ui.button("Add to the model as hypotheses", "hand_over")),
         )
