@@ -19,6 +19,7 @@ def test_every_tab_answers(lab):
     app.get_by_label("Open files").set_input_files(regions)
     expect(app.locator(".tn-verdict:visible")).to_contain_text("PBRM1 and VHL")
     button(app, "Undo").click()
+    expect(app).to_contain_text("Open your own data")  # Undo replaces the control for files
 
     app.get_by_label("Open files").set_input_files(paths)
     expect(app.locator(".tn-map img")).to_be_visible()

@@ -79,7 +79,7 @@ def test_the_acml_study_by_mouse(lab):
     expect(details).to_contain_text("4 (29%)")
     expect(details).to_contain_text("0.0068")
 
-    expect(details).to_contain_text("100 nonparametric replicates")  # unasked
+    expect(details).to_contain_text("100 replicates")  # unasked
     button(app, "Method").click()
     app.get_by_label("Replicates").fill("1000000")
     button(app, "Bootstrap").click()
@@ -92,7 +92,7 @@ def test_the_acml_study_by_mouse(lab):
     app.get_by_label("Replicates").fill("150")
     button(app, "Bootstrap").click()
     expect(app.locator(".tn-code")).to_contain_text("tn.bootstrap(model, 150)")
-    expect(details).to_contain_text("150 nonparametric replicates")
+    expect(details).to_contain_text("150 replicates")
     expect(app.locator(".tn-code")).to_contain_text("selected = patients.select(")
 
     expect(lab.run_cell(page, 1)).to_contain_text("equal: True 5")
@@ -106,7 +106,7 @@ def test_the_acml_study_by_mouse(lab):
     page = lab.open("acml.ipynb", height=2000)
     pictures = page.locator("img.tronco-picture:visible")
     expect(pictures).to_have_count(2)
-    assert "150 nonparametric replicates" in pictures.first.get_attribute("alt")
+    assert "150 bootstrap replicates" in pictures.first.get_attribute("alt")
     expect(page.get_by_text("model not found").first).to_be_attached()
     assert "model not found" not in page.locator(".jp-Notebook").inner_text()
     # JupyterLab's own report that the saved widgets are gone.

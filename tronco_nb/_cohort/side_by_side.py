@@ -19,7 +19,8 @@ def side_by_side(
     """Return one `Picture` of several cohorts, models or pictures beside each other.
 
     Cohorts get the same rows in the same order, so that each gene can be read across, and the
-    same colours, with one legend.
+    same colours, with one legend. A row that reads "not selected" or "no data" does not mean that
+    the gene is unaltered there.
 
     Parameters
     ----------

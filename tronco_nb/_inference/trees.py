@@ -45,7 +45,7 @@ def caprese(
         Constant and identical events take no part, with one warning.
     shrinkage
         From 0 to 1: how far an edge's weight leans from probability raising towards
-        correlation. 0.5 suits noisy data, and a small value such as 0.01 clean data.
+        correlation. The default is the published one; in our simulations 0.01 does better.
     false_positive_rate, false_negative_rate
         Known rates of error, as of single-cell calls. The weights are corrected for them.
 
@@ -107,7 +107,7 @@ def oncotree(cohort: Cohort) -> Model:
 
     ``model.error_rates`` holds the false positive and false negative rates under which the tree
     best gives the observed frequencies. Constant and identical events take no part, with one
-    warning.
+    warning. A parent must be the more frequent, so an unrestricted maximum branching can differ.
     """
     return infer(ONCOTREE, cohort)
 

@@ -81,6 +81,7 @@ class OrderValidation(Result, saved_as="OrderValidation"):
 
         It pools all arrows, even those with too few patients to be testable alone. Arrows drawn at
         random would score about 0.5. It is NaN if no patient orders any.
+        Patients differ in their orders, so no model reaches 1.
         """
         agreeing, total = self._votes()
         return agreeing / total if total else float("nan")
