@@ -24,7 +24,7 @@ LEAST_POINTS = 6
 PAGE_WIDTH, PAGE_HEIGHT = 180, 247
 """The millimetres that a journal's page has for a figure. A wider one may be taller too."""
 
-NARROW_SCREEN = 600
+NARROW_SCREEN = 552
 """The pixels that stay legible in a window of 900, with JupyterLab's file browser open."""
 
 _FOLDED = '<details class="tronco-caption tex2jax_ignore mathjax_ignore"'

@@ -18,7 +18,7 @@ from tronco_nb._utils.arrays import Index
 
 _ROW, _HEAD, _GROUP_GAP, _AXIS = 17, 34, 22, 38
 _WIDTH, _COUNT_WIDTH, _LEAST_TRACK, _NAME_WIDTH = 640, 52, 120, 110
-_SHARE_WIDTH, _SHARE_TRACK = 104, 60
+_SHARE_WIDTH, _SHARE_TRACK = 86, 44
 _NARROW_SHARE_WIDTH = 58
 _COLORS = {"early": ACCENT, "later": RED, "not clearly either": FAINT}
 _TICKS = (0.5, 0.9, 0.1, 0.99, 0.01, 0.75, 0.25)
@@ -163,7 +163,7 @@ def _share(share: _Interval, right: float, y: float, *, with_track: bool) -> lis
 def _body(rows: list[_Row], width: float) -> Scene:
     names_end = max(-text.x + text.width for row in rows for text in _name(row, 0, 0))
     left, headings = names_end + 10, list(rows[0].shares)
-    with_tracks = width - left - _COUNT_WIDTH - len(headings) * _SHARE_WIDTH > 2 * _LEAST_TRACK
+    with_tracks = width - left - _COUNT_WIDTH - len(headings) * _SHARE_WIDTH > 1.5 * _LEAST_TRACK
     share_width = _SHARE_WIDTH if with_tracks else _NARROW_SHARE_WIDTH
     right = max(width - _COUNT_WIDTH - len(headings) * share_width, left + _LEAST_TRACK)
     ends = {name: right + share_width * (n + 1) for n, name in enumerate(headings)}
