@@ -45,7 +45,7 @@ def test_a_figure_draws_at_most_one_line_of_notes(name):
     def lines(style):
         return sum(isinstance(shape, Text) for shape, _, _ in picture._styled(style).shapes())
 
-    assert lines(PageStyle()) - lines(PageStyle(notes=False)) <= 1
+    assert lines(PageStyle()) - lines(PageStyle(notes=False)) == (name != "timeline")
     assert len(picture.caption) > len(texts_of(picture)[-1])
 
 

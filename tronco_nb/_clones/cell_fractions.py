@@ -5,9 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tronco_nb._clones.tree import Clone, Columns, Conflict, Order, Tree, ancestors
+from tronco_nb._clones.tree import (
+    Clone,
+    Columns,
+    Conflict,
+    Order,
+    Tree,
+    ancestors,
+    bootstrap_legend,
+)
 from tronco_nb._cohort.event_table import EventTable
-from tronco_nb._render.numbers import counted
 from tronco_nb._stats import sum_rule
 from tronco_nb._stats.fraction_clusters import USUAL_NOISE, cluster_fractions, relative_variance
 from tronco_nb._stats.sum_rule import ROOT
@@ -107,12 +114,7 @@ def fraction_tree(
         for n in np.flatnonzero(~fits)
     ]
     notes = _other_trees(sum_rule.movable_clones(*fitted, parents, context.tick)[walk[1:]])
-    if settings["replicates"]:
-        legend.append(
-            f"The {settings['resample']} were redrawn at random "
-            f"{counted(settings['replicates'], 'time')}. The percentage on a branch says how "
-            "often the clone then had this parent."
-        )
+    legend += bootstrap_legend(settings)
     return Tree(table, settings, clones, orders, conflicts, notes, legend)
 
 

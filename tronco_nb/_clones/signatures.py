@@ -15,7 +15,16 @@ from tronco_nb._clones.lineage import (
     likeliest_rates,
     lineage,
 )
-from tronco_nb._clones.tree import Clone, Columns, Conflict, Order, Tree, ancestors, tree_settings
+from tronco_nb._clones.tree import (
+    Clone,
+    Columns,
+    Conflict,
+    Order,
+    Tree,
+    ancestors,
+    bootstrap_legend,
+    tree_settings,
+)
 from tronco_nb._clones.twins import split_twins
 from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._cohort.measured_samples import fully_measured
@@ -23,7 +32,6 @@ from tronco_nb._inference.error_rates import RATES
 from tronco_nb._io.saved.saved_cohort import decode_table
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.saved.saved_notes import decode_notes
-from tronco_nb._render.numbers import counted
 from tronco_nb._stats.counts import distinct_rows
 from tronco_nb._stats.identical import identical_groups
 from tronco_nb._utils.arrays import Floats, Index, Matrix
@@ -83,7 +91,7 @@ def region_tree(table: EventTable, settings: dict[str, Any], context: FitContext
             NoteKind.CAUTION,
         )
     are_drivers = len(columns) <= MAX_DRIVERS and not settings.keys() & RATES
-    sided = lineage(matrix, mutations, settings, takes_sides=are_drivers)
+    sided = lineage(matrix, mutations, settings, takes_sides=True) if are_drivers else found
     takes_sides = _lost(sided, mutations) < _lost(found, mutations)
     found = sided if takes_sides else found
     direct, above = _confidence(matrix, mutations, found, settings, context, takes_sides)
@@ -173,13 +181,7 @@ def _tree(
 
 
 def _legend(settings: Mapping[str, Any]) -> list[str]:
-    legend = []
-    if settings["replicates"]:
-        legend.append(
-            f"The {settings['resample']} were redrawn at random "
-            f"{counted(settings['replicates'], 'time')}. The percentage on a branch says how "
-            "often the clone then had this parent."
-        )
+    legend = bootstrap_legend(settings)
     if rates := [f"{n.replace('_', ' ')} {settings[n]:g}" for n in RATES if n in settings]:
         legend.append(
             f"Errors allowed for: {', '.join(rates)}. A clone is drawn as present where the calls "

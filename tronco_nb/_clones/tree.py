@@ -10,6 +10,7 @@ from tronco_nb._inference.error_rates import RATES, given_rates
 from tronco_nb._io.saved.saved_cohort import decode_table, encode_table
 from tronco_nb._io.saved.saved_file import Saved
 from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
+from tronco_nb._render.numbers import counted
 from tronco_nb._utils.arrays import Floats, Index, Matrix
 from tronco_nb._utils.notes import Note
 from tronco_nb._utils.options import check_choice, check_fraction, check_int, check_names
@@ -99,6 +100,17 @@ def ancestors(clones: Sequence[Clone], place: int) -> list[int]:
     while (parent := clones[place].parent) is not None:
         found.append(place := parent)
     return found[::-1]
+
+
+def bootstrap_legend(settings: Mapping[str, Any]) -> list[str]:
+    """Return what the percentages on the branches of a tree of regions mean, if it has any."""
+    if not settings["replicates"]:
+        return []
+    times = counted(settings["replicates"], "time")
+    return [
+        f"The {settings['resample']} were redrawn at random {times}. The percentage on a branch "
+        "says how often the clone then had this parent."
+    ]
 
 
 def encode_tree(tree: Tree) -> Saved:

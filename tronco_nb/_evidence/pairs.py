@@ -48,7 +48,8 @@ def assess_pairs(table: EventTable, adjust_for: Sequence[str] = ()) -> Pairs:
     events = sorted(table.in_standard_order(), key=lambda column: -table.counts[column])
     a, b = np.triu_indices(len(events), 1)
     firsts, seconds = np.array(events)[a], np.array(events)[b]
-    counts = pair_counts(table.matrix, firsts, seconds, _measured(table))
+    measured = _measured(table)
+    counts = pair_counts(table.matrix, firsts, seconds, measured)
 
     adjustment = adjustment_for(table, adjust_for)
     genes = {gene for own in table.loads.origins.genes for gene in own}
@@ -59,7 +60,7 @@ def assess_pairs(table: EventTable, adjust_for: Sequence[str] = ()) -> Pairs:
         tests, adjustment = _test_in_parts(table, events, firsts, seconds, adjust_for)
     else:
         covariates = adjustment.covariates
-        tests = assess_both_ways(table.matrix, firsts, seconds, covariates, _measured(table))
+        tests = assess_both_ways(table.matrix, firsts, seconds, covariates, measured)
 
     q_chance = weighted_q_values(tests.p_chance, counts)
     stands_out = (

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tronco_nb._cohort.annotation import by_sample
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import EventTable, table_of
 from tronco_nb._cohort.patients import patient_ids
@@ -20,6 +19,7 @@ from tronco_nb._findings.samples import (
     choose_samples,
     usual_grouping,
 )
+from tronco_nb._questions.differences.grouping import grouping_values
 from tronco_nb._questions.differences.result import differences
 from tronco_nb._questions.interactions.analysis import interactions
 from tronco_nb._questions.survival.analysis import survival
@@ -66,18 +66,13 @@ def _with_grouping(table: EventTable, by: object) -> tuple[EventTable, str | Non
     """Return the table with its groups as an annotation, and the name of that."""
     if by is None:
         return table, None
+    name, values = grouping_values(table, by)
     if isinstance(by, str):
-        table.annotation(by)
-        return table, by
-    if not isinstance(by, Mapping | pd.Series):
-        raise TroncoError(
-            "by must be the name of an annotation, or a Series or dict from sample to group, "
-            f"not a {type(by).__name__}."
-        )
-    name, samples = str(getattr(by, "name", None) or "group"), table.samples.copy()
-    if name in samples:
+        return table, name
+    if name in table.samples:
         name = f"{name} group"
-    samples[name] = by_sample(table, "by", by).iloc[:, 0]
+    samples = table.samples.copy()
+    samples[name] = values
     return replace(table, samples=samples), name
 
 

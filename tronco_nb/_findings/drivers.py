@@ -80,10 +80,10 @@ def choose_events(table: EventTable) -> tuple[EventTable, list[Note]]:
     if likely == []:
         sentences = [f"{which}. No known driver gene recurs, so these may well be passengers."]
     if passengers:
+        more = " among others" if len(passengers) > _NAMED else ""
         sentences.append(
             "Neighbouring genes that are gained or lost together are counted once, which leaves "
-            "out "
-            f"{joined(passengers[:_NAMED])}{' among others' if len(passengers) > _NAMED else ''}."
+            f"out {joined(passengers[:_NAMED])}{more}."
         )
     merged = table.regroup(chosen)
     return replace(merged, pathways={}), [Note(" ".join(sentences), NoteKind.GENERAL)]

@@ -34,7 +34,8 @@ def gene_map(answers: Answers, title: str) -> GeneMap:
     if not answers.is_cohort:
         return GeneMap(Caption(title, "no map", headline=" ".join(answers.unasked)), [], [])
     table = answers.table
-    shown = _chosen_events(answers)
+    found = sentences.findings(answers)
+    shown = _chosen_events(answers, found)
     phase = _phases(answers)
     if phase:
         ranks = {label: rank for rank, label in enumerate(phase)}
@@ -55,18 +56,18 @@ def gene_map(answers: Answers, title: str) -> GeneMap:
                 sentences.about_event(answers, label),
             )
         )
-    pairs = _chosen_pairs(answers, shown)
+    pairs = _chosen_pairs(answers, found, shown)
     lines = [Line(shown.index(pair.source), shown.index(pair.target), *pair[2:]) for pair in pairs]
     return GeneMap(_caption(answers, title, drawn, pairs), drawn, lines)
 
 
-def _chosen_events(answers: Answers) -> list[str]:
+def _chosen_events(answers: Answers, found: list[sentences.Finding]) -> list[str]:
     """Return the events to draw, from the commonest."""
     table = answers.table
     ranked = [table.labels[c] for c in np.argsort(-np.nan_to_num(table.frequencies), kind="stable")]
     chosen = set(ranked[:COMMONEST])
     wanted = [
-        *((label,) for finding in sentences.findings(answers) for label in finding.events),
+        *((label,) for finding in found for label in finding.events),
         *zip(answers.pairs["source"], answers.pairs["target"], strict=True),
         *((label,) for label in ranked if table.frequencies[table.by_label[label]] >= COMMON),
     ]
@@ -89,7 +90,9 @@ def _phases(answers: Answers) -> dict[str, str]:
     return {label: answers.phases.get(label, "not clearly either") for label in placed}
 
 
-def _chosen_pairs(answers: Answers, shown: list[str]) -> list[_Pair]:
+def _chosen_pairs(
+    answers: Answers, found: list[sentences.Finding], shown: list[str]
+) -> list[_Pair]:
     """Return the clearest lines between these events, as many as stay legible."""
 
     def among_shown(rows: Any) -> list[Any]:
@@ -112,8 +115,8 @@ def _chosen_pairs(answers: Answers, shown: list[str]) -> list[_Pair]:
         candidates.append(_Pair(*ends, "order", True, 0, sentences.about_order(answers, row)))
 
     # A pair that a sentence names goes first, so that the map and the words agree.
-    found = [each.events for each in sentences.findings(answers) if each.question == "pairs"]
-    named = [{lead, partner} for lead, *partners in found for partner in partners]
+    of_pairs = [each.events for each in found if each.question == "pairs"]
+    named = [{lead, partner} for lead, *partners in of_pairs for partner in partners]
     candidates.sort(key=lambda pair: pair.kind == "order" or set(pair[:2]) not in named)
     return _legible(candidates)
 

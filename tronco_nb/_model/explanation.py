@@ -76,7 +76,7 @@ class _Pair:
     def name(self, node: int) -> str:
         """Return a node's label, or its gene alone if all the events are of one kind."""
         fitted = self.fitted
-        if node in fitted.nodes.formulas or len({kind for _, kind in fitted.table.events}) > 1:
+        if node in fitted.nodes.formulas or len(fitted.table.by_kind) > 1:
             return self.label(node)
         return wording.name_of(fitted, self.label(node))
 

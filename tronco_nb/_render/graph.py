@@ -106,6 +106,7 @@ class Graph:
     unnamed: int = 0
     """How many more of those there are."""
     unlinked_heading: str = "Without an edge"
+    """The words before their names."""
     panel: Callable[[float | None], Scene] | None = None
     """Draws a second panel for the static picture, within a width if one is given."""
 
@@ -181,8 +182,11 @@ def legend_of(graph: Graph) -> Legend:
         keys = [_line_key(name, edge, headed=True) for name, edge in examples.items()]
         legend.append((heading, keys))
     legend += [(graph.kinds_title, kinds), ("Pathway", marks)]
-    unset = [edge for edge in graph.edges if edge.supported is None and edge.thickness is None]
-    if any(edge.confidence is not None for edge in unset):
+    width_shows_confidence = (
+        edge.confidence is not None and edge.supported is None and edge.thickness is None
+        for edge in graph.edges
+    )
+    if any(width_shows_confidence):
         levels = [_line_key(percent(c), Edge(0, 0, confidence=c)) for c in (0.25, 0.5, 1)]
         legend.append(("Confidence", levels))
     if any(edge.member for edge in graph.edges):

@@ -6,7 +6,7 @@ import pytest
 
 import tronco_nb as tn
 from tronco_nb._cohort.cohort import table_of
-from tronco_nb._questions.survival.outcomes import has_survival, read_outcomes
+from tronco_nb._questions.survival.outcomes import read_outcomes
 
 TIMES = np.arange(12) * 10.0
 DIED = np.arange(12) % 3 > 0
@@ -17,6 +17,14 @@ GENE = pd.DataFrame({"TP53": np.arange(12) % 2}, NAMES)
 
 def words(event, none):
     return np.where(DIED, event, none)
+
+
+def has_survival(table):
+    try:
+        read_outcomes(table)
+    except tn.TroncoError:
+        return False
+    return True
 
 
 def cohort_with(columns):

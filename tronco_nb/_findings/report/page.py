@@ -40,11 +40,11 @@ class Page(Result):
     def _report(self) -> Report:
         if self._each is None:
             (chapter,) = self._chapters
-            summary = chapter.findings._report().subtitle
+            summary = chapter.findings._summary()
             return Report(self._title, summary, _sections(chapter), self._top_notes)
         sections = {"Contents": self._contents()}
         for number, chapter in enumerate(self._chapters, start=1):
-            summary = escape_html(chapter.findings._report().subtitle)
+            summary = escape_html(chapter.findings._summary())
             start = f'<p id="part-{number}" style="scroll-margin-top:5em">{summary}</p>'
             sections[f"{number}. {chapter.name}"] = start + _under_headings(_sections(chapter))
         summary = f"{counted(len(self._chapters), 'section')}, by {self._each}"

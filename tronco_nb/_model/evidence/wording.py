@@ -23,7 +23,7 @@ def name_of(fitted: Fitted, label: str) -> str:
     if label not in table.by_label:
         return f"'{label}'"
     gene, kind = table.events[table.by_label[label]]
-    if len({kind for _, kind in table.events}) == 1:
+    if len(table.by_kind) == 1:
         return gene
     return f"{gene} {in_a_sentence(kind)}".strip()
 

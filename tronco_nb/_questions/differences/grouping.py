@@ -1,11 +1,13 @@
 """The groups that an annotation forms."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tronco_nb._cohort.annotation import by_sample
+from tronco_nb._cohort.event_table import EventTable
 from tronco_nb._evidence.adjustment import MAX_CODES
 from tronco_nb._evidence.groups import SMALL_GROUP
 from tronco_nb._render.numbers import counted
@@ -20,6 +22,18 @@ def group_name(value: object) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return str(value).strip()
+
+
+def grouping_values(table: EventTable, by: object) -> tuple[str, pd.Series]:
+    """Return the name of what `by` groups the samples by, and each sample's value of it."""
+    if isinstance(by, str):
+        return by, table.annotation(by)
+    if not isinstance(by, Mapping | pd.Series):
+        raise TroncoError(
+            "by must be the name of an annotation, or a Series or dict from sample to group, "
+            f"not a {type(by).__name__}."
+        )
+    return str(getattr(by, "name", None) or "group"), by_sample(table, "by", by).iloc[:, 0]
 
 
 def members_of(values: pd.Series, by: str, groups: Any) -> tuple[dict[str, list[int]], list[Note]]:

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import pandas as pd
 
-from tronco_nb._cohort.annotation import by_sample
 from tronco_nb._cohort.cohort import Cohort
 from tronco_nb._cohort.event_table import table_of
 from tronco_nb._evidence import group_wording
@@ -19,7 +18,7 @@ from tronco_nb._io.saved.saved_notes import decode_notes, encode_notes
 from tronco_nb._io.writers.report import html_table, settings_table
 from tronco_nb._model.methods_paragraph import methods_html
 from tronco_nb._questions.differences.forest import MAX_ROWS, forest
-from tronco_nb._questions.differences.grouping import members_of
+from tronco_nb._questions.differences.grouping import grouping_values, members_of
 from tronco_nb._render.markup import block
 from tronco_nb._render.numbers import counted
 from tronco_nb._render.picture import Picture
@@ -194,18 +193,9 @@ def differences(
             f"{events:,}. Select some first, as in cohort.select(min_frequency=0.05)."
         )
     covariates = [] if adjust_for is None else check_names("adjust_for", adjust_for)
-    if isinstance(by, str):
-        name, values = by, table.annotation(by)
-        if by in covariates:
-            raise TroncoError(f"{by!r} forms the groups, so it cannot be in adjust_for too.")
-    elif isinstance(by, Mapping | pd.Series):
-        name = str(getattr(by, "name", None) or "group")
-        values = by_sample(table, "by", by).iloc[:, 0]
-    else:
-        raise TroncoError(
-            "by must be the name of an annotation, or a Series or dict from sample to group, "
-            f"not a {type(by).__name__}."
-        )
+    name, values = grouping_values(table, by)
+    if isinstance(by, str) and by in covariates:
+        raise TroncoError(f"{by!r} forms the groups, so it cannot be in adjust_for too.")
     for covariate in covariates:
         check_adjustable(table, covariate)
     members, notes = members_of(values, name, groups)

@@ -41,15 +41,6 @@ class Outcomes(NamedTuple):
     notes: list[Note]
 
 
-def has_survival(table: EventTable) -> bool:
-    """Return whether `survival` finds usable times and statuses by itself. It never warns."""
-    try:
-        read_outcomes(table)
-    except TroncoError:
-        return False
-    return True
-
-
 def event_noun(endpoint: str) -> str:
     """Return the word for what ends a patient's time."""
     return "death" if endpoint in (OVERALL, "disease-specific survival") else "event"

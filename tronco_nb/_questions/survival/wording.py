@@ -139,7 +139,7 @@ def _some(names: Sequence[str], most: int = _NAMED, last: str = "and") -> str:
 
 
 def _carriers(names: Sequence[str]) -> str:
-    """Return the patients who have any of these. Every patient has the gene itself."""
+    """Return "patients with …". A bare gene name needs "an alteration of" before it."""
     are_genes = not any(" " in name for name in names)
     return f"patients with {'an alteration of ' if are_genes else ''}{_some(names, last='or')}"
 
