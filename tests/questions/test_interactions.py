@@ -92,6 +92,7 @@ def test_one_gene_and_one_lesion_are_not_biology():
     result = tn.interactions(tn.Cohort.from_frame(pd.DataFrame(columns), labels=True))
     reasons = result.table.query("verdict == 'confounded'")["reason"]
     assert (reasons.str.contains("one gene").sum(), reasons.str.contains("9p").sum()) == (1, 3)
+    assert (reasons.str.count(r"\.") == 1).all()  # each is one sentence
     assert (result.table["q_value"] > 0.1).all() and result.hypotheses() == []
 
 

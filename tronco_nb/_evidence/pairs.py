@@ -150,8 +150,7 @@ def _artefact(table: EventTable, first: int, second: int, is_together: bool) -> 
         return "Both are alterations of one gene, so they are not independent to begin with."
     if is_together:
         both = table.matrix[:, first] & table.matrix[:, second]
-        lesion = shared_lesion(table, [first], [second], both)
-        return lesion and f"One change to the DNA may have caused both, since {lesion}."
+        return shared_lesion(table, [first], [second], both)
     calls = [copy_number_call(original_kind(table, column)) for column in (first, second)]
     if calls[0] * calls[1] < 0:
         arms = {arm_of(g) for c in (first, second) for g in original_genes(table, c).values()}

@@ -155,7 +155,7 @@ def _caption(answers: Answers, title: str, drawn: list[Gene], pairs: list[_Pair]
     else:
         note = "No order could be decided, so the genes are ordered by frequency."
     if not all(gene.is_placed for gene in drawn):
-        reading.append("The alterations drawn apart could not be ordered in any patient.")
+        reading.append("No patient shows where the alterations drawn apart belong in this order.")
     links = sum(pair.kind != "order" for pair in pairs)
     if links:
         share = "" if links == len(answers.pairs) else f"{links} of "

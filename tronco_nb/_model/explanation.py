@@ -266,8 +266,8 @@ class _Pair:
 
     def closes_loop(self) -> str:
         return (
-            "It meets Suppes' conditions, but stronger edges already connect the two, and a tree "
-            "has no loop."
+            "It meets Suppes' conditions, but edges that are at least as strong already connect "
+            "the two, and a tree has no loop."
         )
 
     def not_chosen(self) -> str:

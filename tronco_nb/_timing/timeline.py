@@ -96,7 +96,7 @@ def _notes(orders: ObservedOrders, rows: list[_Row]) -> list[str]:
     sentences = []
     if rows:
         sentences.append(
-            "A dot shows how often that mutation comes before another mutation in the same "
+            "A dot estimates how often that mutation comes before another mutation in the same "
             "tumour, where the two can be ordered. Lines are 95% intervals."
         )
         if len(rows[0].shares) > 1:

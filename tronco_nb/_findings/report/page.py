@@ -73,7 +73,8 @@ def _sections(chapter: Chapter) -> dict[str, str]:
         sections["Findings"] += (
             f'<p class="source">These sentences and the map take only results with q ≤ '
             f"{found._answers.level:.2g}, since several questions are asked at once. The other "
-            "figures use a false discovery rate of 10%, and so may mark more.</p>"
+            "figures use a false discovery rate of 10%, or 5% for survival, and so may mark "
+            "more.</p>"
         )
     sections["Oncoprint"] = _oncoprint(chapter)._report_html()
     details = {

@@ -18,7 +18,7 @@ MAX_EVENTS = 500
 def interactions(cohort: Cohort, *, adjust_for: Names = ()) -> Interactions:
     """Return which pairs of events occur together, and which exclude each other.
 
-    Each pair is tested in the patients measured for both, among tumours of like mutation load
+    Each pair is tested in the patients measured for both, among tumours of similar mutation load
     and gene panel. The false discovery rate is held at 10% over all pairs. A patient with several
     samples counts once, as in `Cohort.one_per_patient`.
 
